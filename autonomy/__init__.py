@@ -1,0 +1,1 @@
+"""A behaviour-tree and state-machine runtime for ground vehicles."""

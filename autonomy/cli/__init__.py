@@ -1,0 +1,1 @@
+"""The `autonomy` command, one module a subcommand."""

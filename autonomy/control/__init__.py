@@ -1,0 +1,1 @@
+"""Algorithms that turn a goal into speed and curvature."""

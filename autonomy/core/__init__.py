@@ -1,0 +1,1 @@
+"""Values and geometry that every other layer shares. SI units and radians; x forward, y left."""

@@ -1,0 +1,1 @@
+"""Algorithms that estimate where the vehicle is."""

@@ -1,0 +1,1 @@
+"""Algorithms that find and follow things in sensor data."""

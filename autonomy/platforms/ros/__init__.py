@@ -1,0 +1,1 @@
+"""ROS 2. No other package imports it."""

@@ -1,0 +1,1 @@
+"""The bundled leaves, a module a theme."""

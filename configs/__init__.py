@@ -1,0 +1,1 @@
+"""Bundled vehicles, found by bare name."""

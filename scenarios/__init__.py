@@ -1,0 +1,1 @@
+"""Bundled scenarios, found by bare name."""

@@ -1,0 +1,1 @@
+"""Bundled trees, found by bare name."""
