@@ -1,0 +1,3 @@
+from autonomy.cli.main import main
+
+main()

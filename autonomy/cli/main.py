@@ -1,0 +1,54 @@
+"""The `autonomy` command. Each subcommand is the function `command` in the module of its name."""
+
+import importlib
+import logging
+import pkgutil
+import sys
+
+import typer
+
+from autonomy import cli
+from autonomy.core.errors import InputError
+
+_NOT_COMMANDS = ("main", "options", "terminal")
+
+
+def commands() -> dict[str, str]:
+    """Module names by command. A trailing underscore keeps a module's name off Python's keywords."""
+    modules = [module.name for module in pkgutil.iter_modules(cli.__path__) if module.name not in _NOT_COMMANDS]
+    return {name.rstrip("_"): name for name in modules if not name.startswith("_")}
+
+
+def build_app(only: str | None = None) -> typer.Typer:
+    """All commands, or just one. A module imports the library inside `command`, so that `--help` is quick."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    known = commands()
+    for name in [only] if only in known else known:
+        module = importlib.import_module(f"{cli.__name__}.{known[name]}")
+        app.command(name, context_settings=getattr(module, "CONTEXT_SETTINGS", None))(module.command)
+    return app
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("autonomy-runtime"))
+        raise typer.Exit
+
+
+def _root(version: bool = typer.Option(False, "--version", callback=_show_version, help="Print the version.")) -> None:
+    """Run a YAML behaviour tree in the simulator or on a vehicle, and see why it did what it did.
+
+    Exit 0: done or passed. Exit 1: ran and failed. Exit 2: bad input.
+    """
+
+
+def main() -> None:
+    logging.basicConfig(format="%(levelname)s: %(message)s")
+    try:
+        build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="autonomy")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

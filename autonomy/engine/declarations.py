@@ -1,0 +1,40 @@
+"""The top level of a tree file, and the inputs that it declares."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from autonomy.core.settings import Settings
+
+
+class Input(Settings):
+    type: str = "any"
+    """`float`, `int`, `bool`, `str`, `pose`, `any`, or one that a pack adds, such as `path` and `map`."""
+    default: Any = None
+    """Its value when none is given. With `null` the leaves choose. Without a default it must be given."""
+    doc: str = ""
+    min: float | None = None
+    max: float | None = None
+    choices: list[str] | None = None
+
+    @property
+    def required(self) -> bool:
+        return "default" not in self.model_fields_set
+
+    def annotation(self, python: Any) -> Any:
+        """The type `python`, narrowed as declared."""
+        if self.choices:
+            python = Literal[tuple(self.choices)]
+        elif self.min is not None or self.max is not None:
+            python = Annotated[python, Field(ge=self.min, le=self.max)]
+        return python if self.required or self.default is not None or python is Any else python | None
+
+
+class TreeFile(Settings):
+    version: Literal[1] = 1
+    doc: str = ""
+    """What the tree does."""
+    inputs: dict[str, Input] | None = None
+    """What the tree is told. Each input is a key."""
+    root: Any
+    """The root node."""

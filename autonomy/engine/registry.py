@@ -1,0 +1,112 @@
+"""Which nodes and value types a tree can name."""
+
+import importlib
+import importlib.util
+import inspect
+import os
+import pkgutil
+import sys
+import traceback
+import zlib
+from collections.abc import Iterable
+from importlib.metadata import entry_points
+from pathlib import Path as FilePath
+from types import ModuleType
+from typing import Any
+
+from py_trees.behaviour import Behaviour
+
+from autonomy.core.errors import InputError, Place
+from autonomy.engine import nodes
+from autonomy.engine.adopted import Adopted, adopt
+from autonomy.engine.node import Node
+from autonomy.engine.values import Values, ValueType
+from autonomy.formats import files
+
+ENTRY_POINT = "autonomy.behaviours"
+
+Plugin = str | os.PathLike[str] | ModuleType | type | ValueType
+
+
+class Registry:
+    """The engine's own nodes, those of every installed pack, and `plugins`: files, modules or classes."""
+
+    def __init__(self, plugins: Iterable[Plugin] = ()) -> None:
+        self.nodes: dict[str, type[Node]] = {}
+        self.values = Values()
+        self._add(nodes)
+        for point in sorted(entry_points(group=ENTRY_POINT), key=lambda point: point.value):
+            try:
+                self._add(point.load())
+            except InputError:
+                raise
+            except Exception as error:
+                raise _broken(point.value, error) from error
+        for plugin in plugins:
+            try:
+                self._add(_imported(os.fspath(plugin)) if isinstance(plugin, str | os.PathLike) else plugin)
+            except InputError:
+                raise
+            except Exception as error:
+                raise _broken(str(plugin), error) from error
+
+    def _add(self, item: Any) -> None:
+        if isinstance(item, ValueType):
+            self.values.by_name[item.name] = item
+        elif isinstance(item, ModuleType):
+            self._add_module(item)
+        else:
+            self._add_node(item if issubclass(item, Node) else adopt(item))
+
+    def _add_module(self, module: ModuleType) -> None:
+        for name, item in list(vars(module).items()):
+            if not name.startswith("_") and (isinstance(item, ValueType) or _is_offered(item, module)):
+                self._add(item)
+        for inner in pkgutil.iter_modules(getattr(module, "__path__", ())):
+            if not inner.name.startswith("_"):
+                self._add_module(importlib.import_module(f"{module.__name__}.{inner.name}"))
+
+    def _add_node(self, node: type[Node]) -> None:
+        known = self.nodes.setdefault(node.kind, node)
+        if getattr(known, "source", known) is not getattr(node, "source", node):
+            cause = f"two nodes are called `{node.kind}`, from {known.__module__} and {node.__module__}"
+            raise InputError.at(Place(), cause, "Rename one class, or give it another `kind`.")
+
+
+def _is_offered(item: Any, module: ModuleType) -> bool:
+    """Whether `item` is a node that the module itself defines or adopts, and not a base class."""
+    if not (inspect.isclass(item) and issubclass(item, Behaviour)) or inspect.isabstract(item):
+        return False
+    if issubclass(item, Adopted):
+        return item is not Adopted
+    return item.__module__ == module.__name__
+
+
+def _imported(plugin: str) -> ModuleType:
+    if not plugin.endswith(".py") and os.sep not in plugin:
+        if importlib.util.find_spec(plugin.partition(".")[0]) is None and os.path.isfile(f"{plugin}.py"):
+            return _imported(f"{plugin}.py")
+        return importlib.import_module(plugin)
+    file = files.find(plugin, Place(label="--plugin"))
+    name = f"{file.stem}_{zlib.crc32(os.fsencode(file) + file.read_bytes()):08x}"
+    if name not in sys.modules:
+        spec = importlib.util.spec_from_file_location(name, file)
+        if spec is None or spec.loader is None:
+            raise InputError.at(Place(file), "this plugin is not a Python file", "Give a file that ends in .py.")
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules[name])
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]
+
+
+def _broken(plugin: str, error: Exception) -> InputError:
+    place = Place(label=plugin)
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.name == "<module>"]
+    if isinstance(error, SyntaxError) and error.filename:
+        place = Place(FilePath(error.filename), error.lineno)
+    elif frames:
+        place = Place(FilePath(frames[0].filename), frames[0].lineno)
+    return InputError.at(place, f"the plugin does not load ({type(error).__name__}: {error})", "Correct or remove it.")
