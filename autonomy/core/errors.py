@@ -40,6 +40,16 @@ class Problem:
         parts = (str(self.place), "warning" if self.warning else "", f"{self.cause}. {self.remedy}")
         return ": ".join(part for part in parts if part)
 
+    def as_json(self) -> dict[str, object]:
+        file = str(self.place.file or self.place.label)
+        return {
+            "file": file,
+            "line": self.place.line,
+            "cause": self.cause,
+            "remedy": self.remedy,
+            "warning": self.warning,
+        }
+
 
 class InputError(Exception):
     """Bad input. The command line prints its problems and exits with 2."""

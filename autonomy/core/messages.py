@@ -9,6 +9,7 @@ FORCE = "@force"  # {"node": path, "status": "success" | "failure" | "running" |
 STOP = "@stop"  # a reason in words; the stop latches
 RELEASE = "@release"  # ends a latched stop
 ARM = "@arm"  # True or False
+TELEOP = "@teleop"  # {"speed", "curvature", "spin"}: a person drives, for a moment, in place of the tree
 INITIAL_POSE = "@initial_pose"  # [x, y, yaw] on the map
 
 

@@ -69,6 +69,11 @@ class Node(py_trees.behaviour.Behaviour):
         """Take children and other structure from the node's mapping. What is left there are its parameters."""
 
     @classmethod
+    def structure_schema(cls, node: dict[str, Any]) -> dict[str, Any]:
+        """JSON Schema of what `parse` takes. `node` is the schema of any node."""
+        return {}
+
+    @classmethod
     def check(cls, spec: NodeSpec, known: Mapping[str, Any], vehicle: Vehicle | None) -> Iterator[Problem]:
         """Further faults. `known` has the parameters whose values are settled before the first tick."""
         return iter(())

@@ -20,6 +20,7 @@ from autonomy.engine.context import Context
 from autonomy.engine.jobs import Jobs
 from autonomy.engine.node import FAILURE, INVALID, RUNNING, SUCCESS, Node, NodeError
 from autonomy.engine.spec import NodeSpec, Tree
+from autonomy.engine.teleop import Teleop
 from autonomy.engine.tick import Tick
 from autonomy.safety.guard import Guard
 
@@ -54,6 +55,7 @@ class Runtime:
         self._context = Context(vehicle, seed, tree.values, Jobs(live), folder, dict(setup_arguments or {}))
         self.blackboard = self._context.blackboard
         self._ticks, self._closed = 0, False
+        self._teleop = Teleop()
         self._zero: float | None = None
         self._prepared: list[Node] = []
         for key, value in tree.initial.items():
@@ -93,6 +95,7 @@ class Runtime:
                 context.time = max(context.time, observation.time - self._zero)
             if not self.finished:
                 self._tick_tree()
+            context.proposals += self._teleop.proposals(observation)
             decision = Decision.among(context.proposals)
             context.verdict = self.guard.judge(decision, self.error)
         except Exception as error:

@@ -50,6 +50,10 @@ class Condition(Leaf):
         if text is not None:
             reader.structure = reader.expression(text, place)
 
+    @classmethod
+    def structure_schema(cls, node: dict[str, Any]) -> dict[str, Any]:
+        return {"properties": {"if": {"type": ["string", "boolean"]}}, "required": ["if"]}
+
     def update(self) -> Status:
         expression: Expression = self.spec.structure
         if expression.holds(self.lookup):
@@ -83,6 +87,10 @@ class Set(Leaf):
             is_typed = value is not None and not isinstance(value, Key | dict)
             reader.parser.writes.append(Use(key, type(plain(value)) if is_typed else Any, place))
             reader.structure[key] = plain(value)
+
+    @classmethod
+    def structure_schema(cls, node: dict[str, Any]) -> dict[str, Any]:
+        return {"additionalProperties": True, "minProperties": 1}
 
     def update(self) -> Status:
         blackboard = self.context.blackboard

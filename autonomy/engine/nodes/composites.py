@@ -23,6 +23,10 @@ class _Composite(Node):
     def parse(cls, reader: NodeReader) -> None:
         reader.child_list("children")
 
+    @classmethod
+    def structure_schema(cls, node: dict[str, Any]) -> dict[str, Any]:
+        return {"properties": {"children": {"type": "array", "items": node, "minItems": 1}}, "required": ["children"]}
+
 
 class _Ordered(_Composite):
     """py_trees does the ticking."""

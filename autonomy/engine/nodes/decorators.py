@@ -1,7 +1,7 @@
 """Nodes with one child, under `do`. py_trees' own timers read the wall clock, so these keep the tree's."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from py_trees import decorators
 from py_trees.behaviour import Behaviour
@@ -23,6 +23,10 @@ class Decorator(Node, decorators.Decorator):
         child, place = reader.take("do")
         if child is not None:
             reader.child(child, place)
+
+    @classmethod
+    def structure_schema(cls, node: dict[str, Any]) -> dict[str, Any]:
+        return {"properties": {"do": node}, "required": ["do"]}
 
     @classmethod
     def create(cls, spec: NodeSpec, children: list[Node]) -> Node:

@@ -131,6 +131,17 @@ class StateMachine(Node, composites.Composite):
             parser.report(initial_place, f"there is no state `{initial}`", suggest(initial, names))
 
     @classmethod
+    def structure_schema(cls, node: dict[str, Any]) -> dict[str, Any]:
+        either = {"do": node, "final": {"enum": list(_RESULTS)}}
+        state = {"type": "object", "properties": either, "additionalProperties": False}
+        properties = {
+            "initial": {"type": "string"},
+            "states": {"type": "object", "additionalProperties": state},
+            "transitions": {"type": "array", "items": TransitionEntry.model_json_schema()},
+        }
+        return {"properties": properties, "required": ["initial", "states"]}
+
+    @classmethod
     def create(cls, spec: NodeSpec, children: list[Node]) -> Node:
         return cls(spec.name, children)
 

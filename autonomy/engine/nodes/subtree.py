@@ -1,5 +1,7 @@
 """Another tree file as a node."""
 
+from typing import Any
+
 from py_trees.common import Status
 
 from autonomy.core.errors import InputError
@@ -35,6 +37,10 @@ class Subtree(Decorator):
         reader.structure = file
         if root := reader.parser.tree(read_yaml(file), inputs or Table(place), reader.path, reader.scope):
             reader.children.append(root)
+
+    @classmethod
+    def structure_schema(cls, node: dict[str, Any]) -> dict[str, Any]:
+        return {"properties": {"tree": {"type": "string"}, "inputs": {"type": "object"}}, "required": ["tree"]}
 
     def update(self) -> Status:
         return self.tick_child()

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint ros docs
+
+demo: .venv/installed
+	$(BIN)/autonomy run demo --out runs/demo
+
+test: .venv/installed-dev ros
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/installed-dev node_modules
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	npm run --silent lint
+
+# The ROS 2 wheels restart Python at every launch, so they get an environment of their own.
+ros:
+	PYTHON=$(PYTHON) bash tests/ros/setup_env.sh
+
+docs: .venv/installed
+	$(BIN)/autonomy nodes --markdown > docs/nodes.md
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	@echo "Installing into .venv; this takes a minute the first time."
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@ .venv/installed
+
+node_modules: package.json
+	npm install --no-audit --no-fund
+	@touch $@

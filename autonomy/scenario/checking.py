@@ -1,0 +1,63 @@
+"""Check a tree, a scenario or a vehicle without running it."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path as FilePath
+from typing import get_args
+
+from autonomy.core.errors import InputError, Place, Problem, suggest
+from autonomy.core.vehicle import Vehicle
+from autonomy.engine.loader import load_tree
+from autonomy.engine.registry import Plugin
+from autonomy.formats import files
+from autonomy.formats.bundled import Kind, bundled
+from autonomy.formats.document import Table
+from autonomy.formats.vehicle_file import load_vehicle
+from autonomy.formats.yaml_file import read_yaml
+
+# Checked in this order, since a scenario has `inputs` as a tree does and may extend another as a vehicle does.
+_TELLING_KEYS: tuple[tuple[Kind, set[str]], ...] = (
+    ("tree", {"root"}),
+    ("scenario", {"tree", "vehicle", "world", "events", "expect", "until", "time_limit", "seed"}),
+    ("vehicle", {"extends", "steering", "limits", "sensors"}),
+    ("tree", {"inputs", "doc"}),
+)
+
+
+def kind_of(data: Table) -> Kind:
+    for kind, keys in _TELLING_KEYS:
+        if keys & data.keys():
+            return kind
+    remedy = "A tree has `root`, a scenario `tree` and `vehicle`, and a vehicle `extends` or `steering`."
+    raise InputError.at(data.place, "this is not a tree, a scenario or a vehicle", remedy)
+
+
+def files_named(name: str) -> list[FilePath]:
+    """A file, or whatever is bundled under a bare name."""
+    known = [bundled(kind) for kind in get_args(Kind)]
+    if found := [each[name] for each in known if name in each]:
+        return found
+    if not FilePath(name).suffix and not os.path.exists(name):
+        remedy = suggest(name, {each for names in known for each in names}, "Give a YAML file.")
+        raise InputError.at(Place(), f"there is no tree, scenario or vehicle `{name}`", remedy)
+    return [files.find(name, Place())]
+
+
+def check_file(
+    file: str | os.PathLike[str], vehicle: Vehicle | None = None, plugins: Iterable[Plugin] = ()
+) -> list[Problem]:
+    """Every problem, warnings included. A tree's leaves are checked against `vehicle`, if one is given."""
+    try:
+        file = files.absolute(file)
+        match kind_of(read_yaml(file)):
+            case "tree":
+                return list(load_tree(file, vehicle=vehicle, plugins=plugins, open_inputs=True).warnings)
+            case "scenario":
+                from autonomy.scenario.loader import load_scenario
+
+                return list(load_scenario(file, plugins=plugins).tree.warnings)
+            case "vehicle":
+                load_vehicle(file)
+    except InputError as error:
+        return list(error.problems)
+    return []
