@@ -1,0 +1,127 @@
+"""A particle filter whose particles are Gaussians (after Kotecha and Djurić, Gaussian sum particle filtering, 2003).
+
+A particle is a pose on the map and the odometry's scale, with their covariance. Each is fitted to the scan by an
+iterated Kalman update and weighted by how well it then fits, so one particle does what hundreds of points do in
+plain Monte Carlo localisation. Particles that meet are merged; new ones are drawn when the best stops fitting.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from autonomy.core.arrays import Array
+from autonomy.core.geometry import Pose, wrap_angle
+from autonomy.localization.matching import View, align
+from autonomy.localization.walls import Walls
+
+SCALE_SIGMA = 0.04  # how far off the wheels' radius may be at first
+_SCALE_RANGE = (0.8, 1.25)
+_SCALE_DRIFT = 0.001  # a √m
+_UNLIKELY = 12.0  # log weights under the best at which a particle is dropped
+_TURN_AS_DISTANCE = 2.0  # m a radian, where poses are compared
+
+
+@dataclass(frozen=True)
+class MotionNoise:
+    """How odometry errs. The errors are random walks, so that they do not depend on the sensors' rates."""
+
+    along: float = 0.03  # m a √m
+    across: float = 0.03  # m a √m
+    veer: float = 0.02  # rad a √m
+    turn: float = 0.05  # rad a √rad
+    slide: float = 0.03  # m a √rad
+    creep: float = 0.002  # m and rad a step, also at rest
+
+    def variances(self, step: Pose) -> tuple[float, float, float]:
+        """Along, across and of the heading, after `step`."""
+        distance, turn = math.hypot(step.x, step.y), abs(step.yaw)
+        anyway = self.slide**2 * turn + self.creep**2
+        heading = self.veer**2 * distance + self.turn**2 * turn + self.creep**2
+        return self.along**2 * distance + anyway, self.across**2 * distance + anyway, heading
+
+
+@dataclass(frozen=True, eq=False)
+class Particles:
+    """`states` (n, 4) are x, y, yaw and scale; `covariances` are (n, 4, 4); `weights` are logarithms."""
+
+    states: Array
+    covariances: Array
+    weights: Array
+
+    @classmethod
+    def at(cls, poses: Array, position_sigma: float, yaw_sigma: float) -> "Particles":
+        count = len(poses)
+        covariance = np.diag(np.square((position_sigma, position_sigma, yaw_sigma, SCALE_SIGMA)))
+        return cls(np.column_stack((poses, np.ones(count))), np.tile(covariance, (count, 1, 1)), np.zeros(count))
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def __getitem__(self, which: Array | slice) -> "Particles":
+        return Particles(self.states[which], self.covariances[which], self.weights[which])
+
+    def __add__(self, other: "Particles") -> "Particles":
+        pairs = ((self.states, other.states), (self.covariances, other.covariances), (self.weights, other.weights))
+        return Particles(*map(np.concatenate, pairs))
+
+    @property
+    def poses(self) -> Array:
+        return self.states[:, :3]
+
+    def first_after(self, step: Pose = Pose()) -> Pose:
+        """The first particle's pose after a further `step` of odometry."""
+        x, y, yaw, scale = self.states[0].tolist()
+        return Pose(x, y, yaw).compose(Pose(scale * step.x, scale * step.y, step.yaw))
+
+    def moved(self, step: Pose, noise: MotionNoise) -> "Particles":
+        cos, sin, scale = np.cos(self.states[:, 2]), np.sin(self.states[:, 2]), self.states[:, 3]
+        dx, dy = cos * step.x - sin * step.y, sin * step.x + cos * step.y
+        states = self.states + np.array((scale * dx, scale * dy, np.full(len(self), step.yaw), 0 * scale)).T
+        slopes = np.zeros_like(self.covariances) + np.eye(4)
+        slopes[:, 0, 2], slopes[:, 1, 2], slopes[:, 0, 3], slopes[:, 1, 3] = -scale * dy, scale * dx, dx, dy
+        axes = np.zeros_like(self.covariances) + np.eye(4)
+        axes[:, 0, 0], axes[:, 0, 1], axes[:, 1, 0], axes[:, 1, 1] = cos, -sin, sin, cos
+        added = axes * (*noise.variances(step), _SCALE_DRIFT**2 * math.hypot(step.x, step.y))
+        covariances = slopes @ self.covariances @ slopes.swapaxes(1, 2) + added @ axes.swapaxes(1, 2)
+        return Particles(states, covariances, self.weights)
+
+    def fitted(self, walls: Walls, view: View, sigma: float) -> "Particles":
+        priors = self.covariances[:, :3, :3]
+        poses, information = align(walls, view, self.poses, priors, sigma)
+        # The scan says nothing of the scale directly: it follows the pose by their correlation.
+        gains = np.linalg.solve(priors, self.covariances[:, :3]).swapaxes(1, 2)
+        states = self.states + (gains @ (poses - self.poses)[..., None])[..., 0]
+        states[:, 3] = states[:, 3].clip(*_SCALE_RANGE)
+        learnt = priors - np.linalg.solve(np.eye(3) + priors @ information, priors)
+        covariances = self.covariances - gains @ learnt @ gains.swapaxes(1, 2)
+        return Particles(states, (covariances + covariances.swapaxes(1, 2)) / 2, self.weights)
+
+    def weighted(self, evidence: Array) -> "Particles":
+        return Particles(self.states, self.covariances, self.weights + evidence)
+
+    def scattered(
+        self, count: int, position_sigma: float, yaw_sigma: float, random: np.random.Generator
+    ) -> "Particles":
+        """New particles around the first, which weigh less the farther they are drawn."""
+        draws = random.standard_normal((count, 3))
+        drawn = Particles.at(
+            self.poses[0] + draws * (position_sigma, position_sigma, yaw_sigma), position_sigma / 2, yaw_sigma / 2
+        )
+        drawn.states[:, 3] = self.states[0, 3]
+        return drawn.weighted(self.weights[0] - np.square(draws).sum(axis=1) / 2)
+
+    def distances_from(self, index: int) -> Array:
+        offsets = self.poses - self.poses[index]
+        return np.hypot(np.hypot(offsets[:, 0], offsets[:, 1]), _TURN_AS_DISTANCE * wrap_angle(offsets[:, 2]))
+
+    def survivors(self, apart: float, most: int) -> Array:
+        """The indices of the likely particles, best first, without those that are nearer than `apart` to a better."""
+        if len(self) == 1:
+            return np.zeros(1, int)
+        weights = np.where(self.weights > self.weights.max() - _UNLIKELY, self.weights, -np.inf)
+        kept: list[int] = []
+        while len(kept) < most and weights[best := int(weights.argmax())] > -np.inf:
+            kept.append(best)
+            weights[self.distances_from(best) < apart] = -np.inf
+        return np.array(kept)

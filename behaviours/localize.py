@@ -1,0 +1,136 @@
+"""Where the vehicle is."""
+
+import math
+
+import numpy as np
+from py_trees.common import Status
+
+from autonomy.core import messages
+from autonomy.core.geometry import Pose
+from autonomy.core.grid import Grid
+from autonomy.core.marks import Mark
+from autonomy.engine.leaf import Leaf
+from autonomy.engine.node import FAILURE, RUNNING, SUCCESS
+from autonomy.engine.ports import param, writes
+from autonomy.localization.dead_reckoning import DeadReckoning
+from autonomy.localization.localizer import Belief, Localizer, Tuning, warm_up
+
+_RECENT = 0.5  # s; a pose older than this says little about where the vehicle is
+
+
+class Estimator(Leaf):
+    """What `localize` and `build_map` share: their outputs, odometry with slip, and the pose sensor."""
+
+    needs = ("odometry",)
+    continuous = True
+
+    pose: Pose = writes("pose", "The footprint's centre on the map, at the time of the tick.")
+    slip: float = writes("slip", "The angle from the heading to the direction of travel, rad.")
+
+    def prepare(self) -> None:
+        self.reckoning = DeadReckoning(self.vehicle)
+        self._written: Pose | None = None
+
+    def reckon(self) -> None:
+        if odometry := self.observation.odometry:
+            self.reckoning.update(odometry)
+        self.slip = self.reckoning.slip
+
+    def sensed_pose(self, time: float) -> Pose | None:
+        """The pose sensor's last fix, carried to `time` by odometry."""
+        fix = self.observation.fix
+        return fix.pose.compose(self.reckoning.motion(fix.stamp, time)) if fix else None
+
+    def inherited_pose(self) -> Pose | None:
+        """The pose that another leaf has just written, brought up to date."""
+        age, now = self.context.blackboard.age(self.spec.arguments["pose"].name), self.observation.time
+        if self.pose is None or self.pose is self._written or age > _RECENT:
+            return None
+        return self.pose.compose(self.reckoning.motion(now - age, now))
+
+    def publish(self, pose: Pose | None) -> Status:
+        if pose is None:
+            self.feedback_message = "waiting for the pose sensor"
+            return RUNNING
+        self.pose = self._written = pose
+        return SUCCESS
+
+
+class Localize(Estimator):
+    """Keep the vehicle's pose: from the pose sensor, else with a particle filter on the map, else by odometry.
+
+    Succeeds while the pose is sound. Runs while there is none yet, and then crawls ahead if several places on the map
+    look alike. Fails while the scan does not fit the map, and goes on searching for as long as it is ticked.
+    """
+
+    map: Grid | None = param(None, "The map. It may appear or change while the tree runs.")
+    start: Pose | None = param(
+        None, "A guess of the first pose. Without one: the last `pose`, else the map is searched."
+    )
+    particles: int = param(Tuning.particles, "The most poses that are followed at once.", ge=8, le=1000)
+    points: int = param(Tuning.points, "How many of a scan's hits are matched.", ge=20)
+    sigma: float = param(Tuning.sigma, "How far a hit lies from its wall on the map, m. More for a rough map.", gt=0)
+    min_fit: float = param(Tuning.min_fit, "The share of hits on walls that a scan needs to fit.", ge=0, le=1)
+    max_through: float = param(Tuning.max_through, "The share of hits behind walls that it may have.", ge=0, le=1)
+    lost_after: float = param(Tuning.lost_after, "Seconds of scans that do not fit before it is lost.", ge=0)
+    search_speed: float = param(0.8, "The crawl that tells look-alike places apart, m/s. With 0 it stands.", ge=0)
+    search_distance: float = param(40.0, "How far it crawls before it gives up, m.", gt=0)
+
+    def prepare(self) -> None:
+        super().prepare()
+        tuning = Tuning(self.particles, self.points, self.sigma, self.min_fit, self.max_through, self.lost_after)
+        self._localizer = Localizer(self.reckoning, tuning, self.random, self.start_job)
+        self._map, self._crawled = self.map, 0.0
+        if self.vehicle.has("scan") and not self.vehicle.has("pose"):
+            warm_up()
+            if self._map is not None:
+                self._localizer.use_map(self._map, wait=True)
+
+    def update(self) -> Status:
+        self.reckon()
+        now, localizer = self.observation.time, self._localizer
+        if self.vehicle.has("pose"):
+            return self.publish(self.sensed_pose(now))
+        scan = self.observation.scan
+        self._take_guess()
+        if self.map is not None and self.map is not self._map:
+            self._map = self.map
+            localizer.use_map(self._map)
+        if scan:
+            localizer.update(scan)
+        if localizer.particles is not None:
+            self.show(
+                "particles", Mark("points", localizer.particles.poses[:, :2], alert=localizer.belief is Belief.LOST)
+            )
+            self.show("fit", Mark("number", localizer.fit))
+        if localizer.belief is Belief.SOUND:
+            self._crawled = 0.0
+            return self.publish(localizer.pose_at(now))
+        self.feedback_message = localizer.belief.value
+        if localizer.belief is Belief.AMBIGUOUS:
+            return self._crawl()
+        return FAILURE if localizer.belief is Belief.LOST else RUNNING
+
+    def _take_guess(self) -> None:
+        guess = self.inherited_pose()
+        if guess is None and self._localizer.particles is None:
+            blind = self.map is None or not self.vehicle.has("scan")
+            guess = self.start or (Pose() if blind else None)
+        for message in self.received(messages.INITIAL_POSE):
+            if all(map(math.isfinite, message.data)):
+                guess = Pose(*message.data)
+        if guess is not None:
+            self._localizer.guess(guess, self.observation.time)
+
+    def _crawl(self) -> Status:
+        self._crawled += abs(self.context.speed or 0.0) * self.vehicle.period
+        if self._crawled > self.search_distance:
+            self.feedback_message += f", even after {self.search_distance:g} m; give a `start`"
+            return FAILURE
+        if self.search_speed:
+            angles, ranges = self.scan.sector(-1.2, 1.2)
+            room = np.nan_to_num(ranges, nan=0.0, posinf=3.0, neginf=0.0).clip(0, 3.0) ** 2
+            self.propose.drive(
+                min(self.search_speed, self.vehicle.cruise.speed), 2 * (angles @ room) / (room.sum() + 1e-9)
+            )
+        return RUNNING
