@@ -1,0 +1,75 @@
+"""Paths: from a file, from a list of points, or from a mapping that adds options to either."""
+
+import logging
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path as FilePath
+from typing import Any
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat
+
+from autonomy.core.errors import InputError, Place
+from autonomy.core.path import Path
+from autonomy.formats import files
+from autonomy.formats.document import place_of
+from autonomy.formats.sheet import format_sheet
+from autonomy.formats.trace import PathOptions, Trace, path_of
+from autonomy.formats.validation import shown, validated
+from autonomy.formats.waypoint_columns import read_table_trace
+
+_log = logging.getLogger(__name__)
+
+# By file suffix. Whatever is not listed is read as a delimited table.
+READERS: dict[str, Callable[[FilePath, PathOptions], Trace]] = {}
+
+
+class PathSource(PathOptions):
+    """A path with options."""
+
+    file: str | FilePath | None = None
+    """The file that has the points."""
+    points: list[tuple[float, float]] | list[tuple[float, float, NonNegativeFloat]] | None = Field(None, min_length=2)
+    """Or the points themselves, each [x, y] or [x, y, speed]."""
+
+
+def read_path(file: str | os.PathLike[str], closed: bool | None = None, **options: Any) -> Path:
+    """The path in a file. `options` are those of `PathOptions`."""
+    return path_from({"file": os.fspath(file), "closed": closed, **options}, Place())
+
+
+def path_from(value: Any, place: Place) -> Path:
+    """The path that was written at `place`: a file's name, a list of points, or a mapping as in `PathSource`."""
+    if isinstance(value, Path):
+        return value
+    if isinstance(value, str | os.PathLike):
+        value = {"file": os.fspath(value)}
+    elif isinstance(value, list | tuple | np.ndarray):
+        value = {"points": value.tolist() if isinstance(value, np.ndarray) else value}
+    elif not isinstance(value, Mapping):
+        raise InputError.at(place, f"the path is {shown(value)}", "Give a file, or points as in [[0, 0], [5, 0]].")
+    source = validated(PathSource, value, place)
+    if source.file is not None and source.points is None:
+        file = files.find(source.file, place_of(value, "file", default=place))
+        trace = READERS.get(file.suffix.lower(), read_table_trace)(file, source)
+    elif source.points is not None and source.file is None and source.columns is None:
+        rows, written = np.array(source.points), value["points"]
+        speeds = rows[:, 2] if rows.shape[1] == 3 else None
+        trace = Trace(rows[:, :2], lambda row: place_of(written, int(row), default=place), speeds)
+    else:
+        raise InputError.at(place, "a path needs either `file` or `points`", "Give one; `columns` goes with `file`.")
+    path = path_of(trace, source)
+    for doubt in trace.doubts:
+        _log.warning("%s: %s. %s", doubt.place, doubt.cause, doubt.remedy)
+    return path
+
+
+def write_path(path: Path, file: str | os.PathLike[str]) -> None:
+    """A CSV with a header: x, y, then the speeds and widths that the path has. A loop repeats its first point."""
+    columns = {"x": path.points[:, 0], "y": path.points[:, 1]}
+    if path.speeds is not None:
+        columns["speed"] = path.speeds
+    if path.widths is not None:
+        columns |= {"width_left": path.widths[:, 0], "width_right": path.widths[:, 1]}
+    rows = np.arange(len(path.vertices)) % len(path.points)
+    files.write_atomically(FilePath(file), format_sheet({name: values[rows] for name, values in columns.items()}))
