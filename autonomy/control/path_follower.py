@@ -1,0 +1,127 @@
+"""Drive along a path: keep the place on it, steer by pure pursuit, and choose the speed."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from autonomy.control.pure_pursuit import arc_to, look_ahead, pivot_distance, pursuit_curvature, understeer
+from autonomy.core.arrays import Array
+from autonomy.core.geometry import Pose
+from autonomy.core.path import Match, Path
+from autonomy.core.vehicle import Vehicle
+from autonomy.planning.course import Course
+from autonomy.planning.speed_profile import bend_speed, brake_in_time
+
+_POINTS_PER_LENGTH = 6  # samples of the path in one vehicle length
+_LEAST_SLACK = 0.5  # m
+_APPROACH = 1.5  # look-ahead over distance to the path: from afar it closes in at about 40°
+_SPIN_FROM, _SPIN_UNTIL = 0.9, 0.15  # bearings of the target, rad
+_SPIN_GAIN = 3.0  # 1/s
+_BEND_ALLOWANCE = 1.5  # times the planned lateral acceleration, before a correction costs speed
+_SLOWEST = 0.1  # of the cruise speed: a file's speeds start at zero if they were logged from rest
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """As the parameters of the leaf `follow_path`, with the vehicle's defaults filled in."""
+
+    look_ahead: float
+    look_ahead_time: float
+    smoothing: float
+    lateral_acceleration: float
+    acceleration: float
+    braking: float
+    file_speeds: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Steering:
+    """One tick's answer. `target` and `way` are in the vehicle's frame; `spin` is a turn rate on the spot."""
+
+    speed: float
+    curvature: float
+    spin: float
+    target: tuple[float, float]
+    way: Array | None
+    match: Match
+    remaining: float  # to the end of an open path; infinite while that is out of sight
+
+
+class PathFollower:
+    def __init__(self, vehicle: Vehicle, tuning: Tuning) -> None:
+        self._vehicle, self._tuning = vehicle, tuning
+        self._spacing = vehicle.length / _POINTS_PER_LENGTH
+        self.slack = max(vehicle.length, _LEAST_SLACK)
+        horizon = self._sight(vehicle.limits.speed) + 2 * self.slack
+        self.course = Course(self._spacing, tuning.smoothing, horizon, self.slack)
+        self._profiled: Path | None = None
+        self._spinning = False
+        # Every kernel and every lazy import, once, before the vehicle moves.
+        self.step(Path(np.array(((0.0, 0.0), (1.0, 0.0), (2.0, 0.1)))), Pose(), 0.0, 0.0, 1.0)
+        self.course.restart()
+
+    def step(self, path: Path, pose: Pose, speed: float, commanded: float, top_speed: float) -> Steering:
+        """`speed` is the measured one, and `commanded` the last that went out."""
+        match = self.course.advance(path, pose)
+        stretch = self.course.stretch
+        reach = max(self._tuning.look_ahead, self._tuning.look_ahead_time * speed)
+        radius = max(reach, _APPROACH * match.distance)
+        first, last = np.searchsorted(stretch.s, (match.s, match.s + radius + self._sight(speed)))
+        ahead = pose.to_local(stretch.points[min(max(first - 1, 0), len(stretch.points) - 2) : last + 2])
+        x, y, beyond = look_ahead(ahead, radius)
+        remaining = stretch.length - match.s if self.course.ends else math.inf
+        if spin := self._spin(math.atan2(y, x)):
+            return Steering(0.0, 0.0, spin, (x, y), None, match, remaining)
+
+        # A target that is far off, or behind, would give a wide arc: turn towards it as to a near one abeam.
+        aim = (x * reach / radius, y * reach / radius) if x > 0 else (0.0, math.copysign(reach, y))
+        pivot = pivot_distance(self._vehicle, speed)
+        curvature = pursuit_curvature(*aim, pivot)
+        way = None
+        if x > 0 and abs(curvature) <= self._vehicle.max_curvature:
+            joint = beyond if radius == reach else len(ahead)
+            way = np.concatenate((arc_to(*aim, curvature, pivot, self._spacing), (aim,), ahead[joint + 1 :]))
+        curvature = min(max(curvature * understeer(self._vehicle, speed), -self._lock), self._lock)
+        wanted = self._speed(match, curvature, speed, commanded, top_speed)
+        return Steering(wanted, curvature, 0.0, (x, y), way, match, remaining)
+
+    @property
+    def _lock(self) -> float:
+        return self._vehicle.max_curvature
+
+    def _sight(self, speed: float) -> float:
+        """How much of the path matters at a speed: the look-ahead, and the room to stop in."""
+        tuning = self._tuning
+        return max(tuning.look_ahead, tuning.look_ahead_time * speed) + speed**2 / (2 * tuning.braking)
+
+    def _spin(self, bearing: float) -> float:
+        """The turn rate with which a differential drive faces a target that is too far round to drive at."""
+        self._spinning = self._vehicle.differential and abs(bearing) > (_SPIN_UNTIL if self._spinning else _SPIN_FROM)
+        top = self._vehicle.limits.steer / 2
+        return min(max(_SPIN_GAIN * bearing, -top), top) if self._spinning else 0.0
+
+    def _speed(self, match: Match, curvature: float, speed: float, commanded: float, top_speed: float) -> float:
+        vehicle, tuning = self._vehicle, self._tuning
+        s, squares = self.course.stretch.s, self._squared_profile()
+        lead = max(speed, 0.0) * (vehicle.period + vehicle.response.slow_down_lag)
+        planned = math.sqrt(np.interp(match.s + lead, s, squares))
+        if not tuning.file_speeds or match.distance > self.slack / 2:
+            allowed = _BEND_ALLOWANCE * tuning.lateral_acceleration
+            top_speed = min(top_speed, float(bend_speed(vehicle, curvature, allowed)))
+        fastest = max(commanded, speed, 0.0) + tuning.acceleration * vehicle.period
+        slowest = commanded - tuning.braking * vehicle.period
+        return min(planned, fastest, max(top_speed, slowest))
+
+    def _squared_profile(self) -> Array:
+        """Squares, since they are what changes evenly with distance under steady braking."""
+        stretch, tuning = self.course.stretch, self._tuning
+        if stretch is not self._profiled:
+            if tuning.file_speeds and stretch.speeds is not None:
+                speeds = np.maximum(stretch.speeds, _SLOWEST * self._vehicle.cruise.speed)
+            else:
+                speeds = bend_speed(self._vehicle, stretch.curvatures, tuning.lateral_acceleration)
+            if self.course.ends:
+                speeds[-1] = 0.0
+            self._profiled, self._squares = stretch, brake_in_time(stretch.s, speeds, tuning.braking) ** 2
+        return self._squares
