@@ -1,0 +1,102 @@
+"""What one lidar says is in the way, which space it covers, and what it saw there before it lost sight of it."""
+
+import math
+
+import numpy as np
+
+from autonomy.core.arrays import Array, frozen
+from autonomy.core.geometry import Pose
+from autonomy.core.kernel import kernel
+from autonomy.core.scan import Scan
+from autonomy.core.vehicle import Vehicle
+
+GRAIN = 0.02  # remembered points are no closer together than this, m
+MOST_REMEMBERED = 1024
+
+
+class LidarView:
+    """`pose` is where the vehicle was at the scan, and `discs` (n, 3: x, y, radius) are in that pose's frame."""
+
+    def __init__(self, name: str, vehicle: Vehicle) -> None:
+        self.name, self.pose, self.discs = name, Pose(), np.empty((0, 3))
+        self._vehicle, self._remembered = vehicle, 0
+        self._scan = Scan(0.0, np.full(2, np.nan), 0.0, 0.1, 0.0, 1.0)
+        self.take(self._scan, Pose())
+        self.covered(np.zeros((1, 2)), Pose())
+
+    def take(self, scan: Scan, pose: Pose) -> None:
+        vehicle = self._vehicle
+        layout = (scan.angle_min, scan.angle_step, scan.range_min, scan.range_max, *scan.origin)
+        self._scan, self._layout = scan, frozen(layout)
+        near = math.hypot(*scan.origin) + scan.range_min + vehicle.guard.margin + vehicle.length + vehicle.width
+        moved = self.pose.relative_to(pose)
+        self.discs, self._remembered = _discs(
+            scan.ranges, scan.directions, self._layout, self.discs, self._remembered, *map(float, moved), float(near)
+        )
+        self.pose = pose
+
+    def covered(self, points: Array, pose: Pose) -> Array:
+        """Which of `points`, given in the frame of `pose`, lie where this lidar would see something."""
+        blind_beams = math.ceil(self._vehicle.guard.blind_angle / self._scan.angle_step)
+        return _covered(self._scan.ranges, self._layout, blind_beams, points, *map(float, pose.relative_to(self.pose)))
+
+
+@kernel
+def _beam(layout: Array, count: int, x: float, y: float) -> tuple[int, float]:
+    """The beam toward a point, or -1 outside the field of view, and the point's distance from the lidar."""
+    dx, dy, step = x - layout[4], y - layout[5], layout[1]
+    beam = int((math.atan2(dy, dx) - layout[0] + step / 2) % math.tau / step)
+    if beam >= count:
+        beam = count - 1 if (count + 1) * step >= math.tau else -1
+    return beam, math.sqrt(dx * dx + dy * dy)
+
+
+@kernel
+def _discs(
+    ranges: Array, directions: Array, layout: Array, old: Array, kept: int, x: float, y: float, yaw: float, near: float
+) -> tuple[Array, int]:
+    """The `old` points that are near and out of sight now, then the scan's hits; and how many the former are."""
+    discs = np.empty((len(ranges) + min(len(old), MOST_REMEMBERED), 3))
+    cos, sin, count = math.cos(yaw), math.sin(yaw), 0
+    for i in range(len(old)):
+        px, py = x + cos * old[i, 0] - sin * old[i, 1], y + sin * old[i, 0] + cos * old[i, 1]
+        if px * px + py * py > near * near or count == MOST_REMEMBERED:
+            continue
+        beam, distance = _beam(layout, len(ranges), px, py)
+        # A beam that reaches anything beyond `range_min` shows that nothing is nearer, too.
+        if beam >= 0 and not (math.isnan(ranges[beam]) or (ranges[beam] < 0 and distance < layout[2])):
+            continue
+        known = False
+        for j in range(count if i >= kept else 0):
+            known = known or abs(discs[j, 0] - px) + abs(discs[j, 1] - py) < GRAIN
+        if not known:
+            discs[count, 0], discs[count, 1], discs[count, 2] = px, py, 0.0
+            count += 1
+    remembered = count
+    for i in range(len(ranges)):
+        if ranges[i] < math.inf:
+            distance = ranges[i] if ranges[i] > 0 else max(layout[2], GRAIN)
+            px, py = layout[4] + distance * directions[i, 0], layout[5] + distance * directions[i, 1]
+            discs[count, 0], discs[count, 1], discs[count, 2] = px, py, 0.0
+            count += 1
+    return discs[:count], remembered
+
+
+@kernel
+def _covered(ranges: Array, layout: Array, blind_beams: int, points: Array, x: float, y: float, yaw: float) -> Array:
+    covered = np.zeros(len(points), np.bool_)
+    cos, sin, count = math.cos(yaw), math.sin(yaw), len(ranges)
+    all_round = (count + 1) * layout[1] >= math.tau
+    for i in range(len(points)):
+        px, py = x + cos * points[i, 0] - sin * points[i, 1], y + sin * points[i, 0] + cos * points[i, 1]
+        beam, distance = _beam(layout, count, px, py)
+        if beam < 0 or distance > layout[3]:
+            continue
+        unknown = -1
+        for way in (-1, 1):
+            j = beam
+            while unknown < blind_beams and 0 <= j < count and math.isnan(ranges[j]):
+                unknown += 1
+                j = (j + way) % count if all_round else j + way
+        covered[i] = unknown < blind_beams
+    return covered

@@ -1,0 +1,285 @@
+"""How the vehicle answers commands, and the stop that the guard would make.
+
+The model is the single-track model of the CommonRoad vehicle models (Althoff et al.) for a vehicle with a `chassis`,
+and rolling without slip otherwise. One steering law and one braking law serve both the prediction and the real stop,
+so the guard checks the very stop that it will carry out. Everything is in the vehicle's frame.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from autonomy.core.arrays import Array, frozen
+from autonomy.core.command import Command
+from autonomy.core.kernel import kernel
+from autonomy.core.vehicle import GRAVITY, Vehicle
+
+NO_PATH = frozen(np.empty((0, 2)))
+
+STEP = 0.02  # of the prediction, s
+REST = 0.02  # slower than this is standing, m/s
+SLIP_SPEED = 0.5  # below this the tyres do not slip, m/s
+LOOK_AHEAD = 0.3  # along the path while braking, s
+YAW_RESPONSE = 0.06  # time allowed to reach the wanted yaw rate, s
+SLIP_GAIN = 4.0  # extra yaw rate that builds the slip a bend needs, 1/s
+LEAST_BRAKING = 0.3  # share of the hardest braking that is used even when the bend takes all the grip
+LONGEST_STOP = 3000  # steps
+
+
+class State(NamedTuple):
+    """For a differential drive `steer` is the turn rate. `slip` is the angle from the heading to the course."""
+
+    x: float = 0.0
+    y: float = 0.0
+    yaw: float = 0.0
+    speed: float = 0.0
+    steer: float = 0.0
+    yaw_rate: float = 0.0
+    slip: float = 0.0
+
+
+class _Model(NamedTuple):
+    """A vehicle as the plain numbers that a kernel takes. Without a chassis the last eight are zero."""
+
+    length: float
+    radius: float
+    turning_base: float  # 0 for a differential drive
+    pivot: float  # how far behind the centre the point lies that does not slide sideways
+    steer: float
+    steer_rate: float
+    steer_lag: float
+    acceleration: float
+    braking: float
+    speed_up_lag: float
+    slow_down_lag: float
+    reverse_lag: float
+    reaction: float
+    front: float = 0.0
+    rear: float = 0.0
+    height: float = 0.0
+    agility: float = 0.0  # mass over inertia
+    friction: float = 0.0
+    front_stiffness: float = 0.0
+    rear_stiffness: float = 0.0
+    saturates: float = 0.0
+
+
+class Motion:
+    """The guard's model of one vehicle."""
+
+    def __init__(self, vehicle: Vehicle) -> None:
+        self._model = _model_of(vehicle)
+        self.radius, self.reaction = self._model.radius, self._model.reaction
+        self.advance(State(), Command(), STEP)
+        self.braking(State())
+        self.steer_along(State(), frozen(((0, 0), (1, 0))))
+        self.sweep(State(), Command(), NO_PATH, 0.1)
+
+    def advance(self, state: State, command: Command, seconds: float) -> State:
+        """The state after `command` has held for `seconds`."""
+        return _advance(self._model, state, float(command.speed), float(command.steer), float(seconds))
+
+    def braking(self, state: State) -> float:
+        """The hardest deceleration at which the vehicle does not spin or slide."""
+        return _stable_braking(self._model, state)
+
+    def lag(self, state: State) -> float:
+        """The time constant with which the base slows down."""
+        return self._model.reverse_lag if state.speed < 0 else self._model.slow_down_lag
+
+    def steer_along(self, state: State, path: Array) -> float:
+        """The steering angle that follows `path` while braking; for a differential drive, the curvature."""
+        return _steer_along(self._model, state, path, 0, -self.braking(state))[0]
+
+    def sweep(self, state: State, command: Command, path: Array, margin: float) -> Array:
+        """The poses of a stop, (n, 4): x, y, yaw and the distance travelled. The first is the present one.
+
+        The vehicle obeys `command` for the reaction time, brakes to rest along `path` or else with the steering held,
+        and goes `margin` further.
+        """
+        return _sweep(self._model, state, float(command.speed), float(command.steer), path, float(margin))
+
+
+def _model_of(vehicle: Vehicle) -> _Model:
+    limits, response, chassis = vehicle.limits, vehicle.response, vehicle.chassis
+    numbers = [
+        vehicle.length,
+        math.hypot(vehicle.length, vehicle.width) / 2,
+        0.0 if vehicle.differential else math.tan(limits.steer) / vehicle.max_curvature,
+        vehicle.wheelbase / 2 if vehicle.steering == "ackermann" and not chassis else 0.0,
+        limits.steer,
+        limits.steer_rate,
+        response.steer_lag + response.steer_delay,
+        limits.acceleration,
+        limits.braking,
+        response.speed_up_lag,
+        response.slow_down_lag,
+        response.slow_down_lag,
+        vehicle.period + vehicle.guard.latency,
+    ]
+    if chassis:
+        numbers += [
+            chassis.to_front_axle,
+            vehicle.wheelbase - chassis.to_front_axle,
+            chassis.height,
+            chassis.mass / chassis.inertia,
+            chassis.friction,
+            chassis.front_stiffness,
+            chassis.rear_stiffness,
+            chassis.saturates,
+        ]
+    return _Model(*map(float, numbers))
+
+
+@kernel
+def _approach(gap: float, lag: float, limit: float, dt: float) -> float:
+    """How much of `gap` a first-order lag with a rate limit closes in `dt`."""
+    return min(max(gap * min(dt / (lag + dt / 4), 1.0), -limit * dt), limit * dt)
+
+
+@kernel
+def _speed_change(m: _Model, speed: float, target: float, dt: float) -> float:
+    if (target - speed) * speed >= 0:
+        return _approach(target - speed, m.speed_up_lag, m.acceleration, dt)
+    return _approach(target - speed, m.reverse_lag if speed < 0 else m.slow_down_lag, m.braking, dt)
+
+
+@kernel
+def _stiffness(m: _Model, acceleration: float) -> tuple[float, float]:
+    """Each axle's sideways force per unit of mass and radian of slip, with the load that acceleration shifts."""
+    front = max(GRAVITY * m.rear - acceleration * m.height, 1e-3) * m.friction / m.turning_base
+    rear = max(GRAVITY * m.front + acceleration * m.height, 1e-3) * m.friction / m.turning_base
+    return front * m.front_stiffness, rear * m.rear_stiffness
+
+
+@kernel
+def _step(m: _Model, s: State, speed_change: float, steer_target: float, dt: float) -> State:
+    steer = s.steer + _approach(steer_target - s.steer, m.steer_lag, m.steer_rate, dt)
+    v, wheel = s.speed + speed_change / 2, (s.steer + steer) / 2
+    if m.turning_base == 0:
+        rate, slip = wheel, 0.0
+    elif m.agility == 0 or v < SLIP_SPEED:
+        curvature = math.tan(wheel) / m.turning_base
+        rate, slip = v * curvature, math.atan(m.pivot * curvature)
+    else:
+        front, rear = _stiffness(m, speed_change / dt)
+        if m.saturates:
+            front /= max(1.0, m.front_stiffness * abs(wheel - s.slip - m.front * s.yaw_rate / v))
+            rear /= max(1.0, m.rear_stiffness * abs(m.rear * s.yaw_rate / v - s.slip))
+        # Implicit in each variable's own damping, which is too stiff for this step at low speed.
+        balance = m.rear * rear - m.front * front
+        damping = m.agility * (m.front**2 * front + m.rear**2 * rear) / v
+        rate = (s.yaw_rate + dt * m.agility * (m.front * front * wheel + balance * s.slip)) / (1 + dt * damping)
+        slip = (s.slip + dt * ((front * wheel + balance * rate / v) / v - rate)) / (1 + dt * (front + rear) / v)
+    course = s.yaw + rate * dt / 2 + (s.slip + slip) / 2
+    x, y = s.x + v * dt * math.cos(course), s.y + v * dt * math.sin(course)
+    return State(x, y, s.yaw + rate * dt, s.speed + speed_change, steer, rate, slip)
+
+
+@kernel
+def _advance(m: _Model, s: State, speed: float, steer: float, seconds: float) -> State:
+    steps = math.ceil(seconds / STEP - 1e-6)
+    for _ in range(steps):
+        s = _step(m, s, _speed_change(m, s.speed, speed, seconds / steps), steer, seconds / steps)
+    return s
+
+
+@kernel
+def _stable_braking(m: _Model, s: State) -> float:
+    if m.agility == 0 or s.speed < SLIP_SPEED:
+        return m.braking
+    # Braking unloads the rear axle, and the car spins once v² (lf F - lr R) > F R L². That is quadratic in the
+    # deceleration b, since F = front + b gain and R = rear - b loss.
+    front, rear = _stiffness(m, 0.0)
+    shift = m.height * m.friction / m.turning_base
+    gain, loss, ratio = shift * m.front_stiffness, shift * m.rear_stiffness, (s.speed / m.turning_base) ** 2
+    linear = ratio * (m.front * gain + m.rear * loss) + front * loss - rear * gain
+    spare = max(front * rear - ratio * (m.front * front - m.rear * rear), 0.0)
+    braking = 2 * spare / (linear + math.sqrt(linear**2 + 4 * gain * loss * spare)) if shift else m.braking
+    if m.saturates and shift:
+        braking = min(braking, (GRAVITY - abs(s.speed * s.yaw_rate) / m.friction) * m.front / m.height)
+    return min(max(braking, LEAST_BRAKING * m.braking), m.braking)
+
+
+@kernel
+def _aim(path: Array, i: int, x: float, y: float, reach: float) -> tuple[float, float, int]:
+    """The point `reach` beyond the place on `path` beside (x, y), sought from segment `i` on, and that segment."""
+    beside, ux, uy, left = -1, 0.0, 0.0, reach
+    for j in range(i, len(path) - 1):
+        dx, dy = path[j + 1, 0] - path[j, 0], path[j + 1, 1] - path[j, 1]
+        size = math.sqrt(dx * dx + dy * dy)
+        if size < 1e-9:
+            continue
+        ux, uy = dx / size, dy / size
+        if beside < 0:
+            along = (x - path[j, 0]) * ux + (y - path[j, 1]) * uy
+            left = reach + max(along, 0.0)
+            if along <= size:
+                beside = j
+        left -= size
+        if left <= 0 and beside >= 0:
+            return path[j + 1, 0] + left * ux, path[j + 1, 1] + left * uy, beside
+    return path[-1, 0] + left * ux, path[-1, 1] + left * uy, max(beside, i)
+
+
+@kernel
+def _steer_along(m: _Model, s: State, path: Array, segment: int, acceleration: float) -> tuple[float, int]:
+    """Pure pursuit. With slipping tyres it turns the course, by inverting the model's yaw equation."""
+    v = s.speed
+    x, y, segment = _aim(path, segment, s.x, s.y, max(m.length, (LOOK_AHEAD + m.steer_lag) * abs(v)))
+    slipping = m.agility > 0 and v >= SLIP_SPEED
+    course = s.yaw + s.slip if slipping else s.yaw
+    cos, sin = math.cos(course), math.sin(course)
+    ahead, left = cos * (x - s.x) + sin * (y - s.y), cos * (y - s.y) - sin * (x - s.x)
+    curvature = 2 * left / max(ahead**2 + left**2 + 2 * m.pivot * ahead, 1e-3)
+    if m.turning_base == 0:
+        return curvature, segment
+    steer = math.atan(curvature * m.turning_base)
+    if slipping:
+        front, rear = _stiffness(m, acceleration)
+        settled_slip = curvature * (m.rear - v * v * m.front / (m.turning_base * rear))
+        rate = v * curvature + SLIP_GAIN * (s.slip - settled_slip)
+        moment = (rate - s.yaw_rate) / (YAW_RESPONSE * m.agility) - (m.rear * rear - m.front * front) * s.slip
+        steer = (moment + (m.front**2 * front + m.rear**2 * rear) * rate / v) / (m.front * front)
+    return min(max(steer, -m.steer), m.steer), segment
+
+
+@kernel
+def _sweep(m: _Model, s: State, speed: float, steer: float, path: Array, margin: float) -> Array:
+    poses = np.zeros((128, 4))
+    s = State(0.0, 0.0, 0.0, s.speed, s.steer, s.yaw_rate, s.slip)
+    reacting = math.ceil(m.reaction / STEP - 1e-6)
+    curvature = steer / speed if speed else 0.0
+    count, segment, travelled, spacing, moving = 1, 0, 0.0, m.radius / 8, s
+    for step in range(LONGEST_STOP):
+        dt = m.reaction / reacting if step < reacting else STEP
+        change, target = _speed_change(m, s.speed, speed, dt), steer
+        if step >= reacting:
+            if abs(s.speed) < REST and (m.turning_base > 0 or abs(s.steer) * m.radius < REST):
+                break
+            sense = math.copysign(1.0, s.speed)
+            slowing = min(_stable_braking(m, s) * dt, -sense * _speed_change(m, s.speed, 0.0, dt))
+            change = -sense * max(slowing, -sense * change)
+            if len(path):
+                target, segment = _steer_along(m, s, path, segment, -abs(change) / dt)
+            if m.turning_base == 0:
+                target = min(max((target if len(path) else curvature) * (s.speed + change), -m.steer), m.steer)
+        before, s = s, _step(m, s, change, target, dt)
+        mean = (before.speed + s.speed) / 2
+        pace = max(abs(mean), abs(s.yaw_rate) * m.radius)
+        if pace > 0:
+            moving = State(0.0, 0.0, 0.0, mean / pace, 0.0, s.yaw_rate / pace, s.slip)
+        travelled += pace * dt
+        if travelled - poses[count - 1, 3] >= spacing:
+            if count + 8 > len(poses):
+                poses = np.concatenate((poses, poses))
+            poses[count, 0], poses[count, 1], poses[count, 2], poses[count, 3] = s.x, s.y, s.yaw, travelled
+            count += 1
+    x, y, yaw, stride = s.x, s.y, s.yaw, margin / 3
+    for _ in range(4 if travelled else 0):
+        poses[count, 0], poses[count, 1], poses[count, 2], poses[count, 3] = x, y, yaw, travelled
+        course = yaw + moving.slip + moving.yaw_rate * stride / 2
+        x, y = x + moving.speed * stride * math.cos(course), y + moving.speed * stride * math.sin(course)
+        count, yaw, travelled = count + 1, yaw + moving.yaw_rate * stride, travelled + stride
+    return poses[:count]
