@@ -17,8 +17,8 @@ lint: .venv/installed-dev node_modules
 	npm run --silent lint
 
 # The ROS 2 wheels restart Python at every launch, so they get an environment of their own.
-ros:
-	PYTHON=$(PYTHON) bash tests/ros/setup_env.sh
+ros: .venv/installed-dev
+	$(BIN)/python tests/ros/setup_env.py
 
 docs: .venv/installed
 	$(BIN)/autonomy nodes --markdown > docs/nodes.md

@@ -32,6 +32,11 @@ class Context:
     proposals: list[Proposal] = field(default_factory=list)
     outbox: list[Message] = field(default_factory=list)
     marks: dict[tuple[str, str], Mark] = field(default_factory=dict)
+    # The newest message of each topic and call, and when it came, for a leaf that was not ticked just then.
+    heard: dict[tuple[str, int | None], tuple[float, Message]] = field(default_factory=dict)
+
+    def hear(self, message: Message) -> None:
+        self.heard[message.topic, message.call] = (self.observation.time, message)
 
     @property
     def speed(self) -> float | None:

@@ -49,12 +49,16 @@ class Jobs:
         elif self._live:
             jobs = [job for job in self._pending.values() if job.future.done()]
         else:
-            jobs = [job for job in self._pending.values() if job.due <= now + _ROUNDING]
+            jobs = [self._pending[name] for name in self.overdue(now)]
         for job in jobs:
             wait([job.future])
             job.done = True
             del self._pending[job.name]
         return tuple(job.name for job in jobs)
+
+    def overdue(self, now: float) -> list[str]:
+        """The pending jobs whose declared latency has passed."""
+        return [job.name for job in self._pending.values() if job.due <= now + _ROUNDING]
 
     def close(self) -> None:
         self._pool.shutdown(wait=True, cancel_futures=True)

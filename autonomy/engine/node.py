@@ -37,6 +37,11 @@ def kind_for(class_name: str) -> str:
     return re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", class_name).lower()
 
 
+def goes_on(child: py_trees.behaviour.Behaviour) -> bool:
+    """Whether a parent that ticks its children side by side ticks this one again."""
+    return child.status is RUNNING or child.status is INVALID or getattr(child, "continuous", False)
+
+
 class Node(py_trees.behaviour.Behaviour):
     """A py_trees behaviour that a tree file can name. Its docstring and its ports are its reference."""
 
@@ -80,7 +85,7 @@ class Node(py_trees.behaviour.Behaviour):
 
     @classmethod
     def create(cls, spec: NodeSpec, children: list["Node"]) -> "Node":
-        return cls(spec.name)
+        return cls(spec.name, children) if issubclass(cls, py_trees.composites.Composite) else cls(spec.name)
 
     def attach(self, spec: NodeSpec, context: Context) -> None:
         self.spec, self.context = spec, context

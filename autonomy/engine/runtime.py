@@ -53,7 +53,7 @@ class Runtime:
         self.guard = Guard(vehicle, armed)
         folder = None if out is None else FilePath(out)
         self._context = Context(vehicle, seed, tree.values, Jobs(live), folder, dict(setup_arguments or {}))
-        self.blackboard = self._context.blackboard
+        self.blackboard, self.jobs = self._context.blackboard, self._context.jobs
         self._ticks, self._closed = 0, False
         self._teleop = Teleop()
         self._zero: float | None = None
@@ -82,7 +82,7 @@ class Runtime:
     def tick(self, observation: Observation, finished_jobs: Iterable[str] | None = None) -> Tick:
         """Tick the tree and the guard. A replay says which jobs had finished. Nothing a leaf does makes this raise."""
         context = self._context
-        jobs = context.jobs.collect(observation.time, finished_jobs)
+        jobs = self.jobs.collect(observation.time, finished_jobs)
         began = perf_counter()
         context.observation, context.proposals, context.outbox, context.marks = observation, [], [], {}
         self.blackboard.now = observation.time
@@ -130,7 +130,7 @@ class Runtime:
         self._halt()
         for node in self._prepared:
             _attempt(node, node.shutdown)
-        self._context.jobs.close()
+        self.jobs.close()
         self.blackboard.release()
         return tuple(self._context.outbox)
 
@@ -158,6 +158,7 @@ class Runtime:
 
     def _tick_tree(self) -> None:
         for message in self._context.observation.messages:
+            self._context.hear(message)
             if message.topic == messages.SET:
                 self._set(message.data)
             elif message.topic == messages.FORCE:

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path as FilePath
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import ConfigDict, PydanticSchemaGenerationError, PydanticUserError, TypeAdapter, ValidationError
+from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
 from autonomy.core.errors import InputError, Place
 from autonomy.core.geometry import Pose
@@ -67,10 +67,11 @@ def fits(written: Any, read: Any) -> bool:
 
 @cache
 def adapter(annotation: Any) -> TypeAdapter[Any]:
+    config = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False)
     try:
-        return TypeAdapter(annotation, config=ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False))
-    except (PydanticUserError, PydanticSchemaGenerationError):  # a model or a dataclass brings its own config
-        return TypeAdapter(annotation)
+        return TypeAdapter(annotation, config=config)
+    except PydanticUserError:  # a bare model or dataclass takes no config, but one inside a union does
+        return TypeAdapter(annotation | None, config=config)
 
 
 class Values:
@@ -86,8 +87,10 @@ class Values:
     def convert(self, annotation: Any, value: Any, place: Place, name: str) -> Any:
         """`value`, which was written at `place` for `name`, as an `annotation`."""
         options, kind = members(annotation), self.of(annotation)
-        if value is None and type(None) in options:
-            return None
+        if value is None:
+            if type(None) in options or Any in options:
+                return None
+            raise InputError.at(place, f"`{name}` is empty", f"Give it a value of type {self.describe(annotation)}.")
         if kind and (kind.read or kind.build):
             if isinstance(value, kind.python):
                 return value

@@ -9,7 +9,7 @@ from pydantic import PositiveInt
 
 from autonomy.core.errors import Problem
 from autonomy.core.vehicle import Vehicle
-from autonomy.engine.node import FAILURE, INVALID, RUNNING, SUCCESS, Node
+from autonomy.engine.node import FAILURE, INVALID, RUNNING, SUCCESS, Node, goes_on
 from autonomy.engine.parser import NodeReader
 from autonomy.engine.ports import param
 from autonomy.engine.spec import NodeSpec
@@ -92,7 +92,7 @@ class Parallel(_Composite, composites.Parallel):
         if self.status is not RUNNING:
             self.stop(INVALID)
         for child in self.children:
-            if child.status in (RUNNING, INVALID) or getattr(child, "continuous", False):
+            if goes_on(child):
                 self.current_child = child
                 yield from child.tick()
         statuses = [child.status for child in self.children]

@@ -14,7 +14,7 @@ from transitions import Machine
 from autonomy.core.errors import InputError, Place, suggest
 from autonomy.core.settings import Settings
 from autonomy.engine.expression import Expression
-from autonomy.engine.node import FAILURE, INVALID, RUNNING, SUCCESS, Node
+from autonomy.engine.node import FAILURE, INVALID, RUNNING, SUCCESS, Node, goes_on
 from autonomy.engine.parser import NodeReader
 from autonomy.engine.ports import param
 from autonomy.engine.spec import NodeSpec
@@ -74,16 +74,12 @@ class _State(Node, composites.Composite):
             remedy = "Give it one of them; `do: wait` does nothing."
             raise InputError.at(reader.place, "a state has either `do` or `final`", remedy)
 
-    @classmethod
-    def create(cls, spec: NodeSpec, children: list[Node]) -> Node:
-        return cls(spec.name, children)
-
     def tick(self) -> Iterator[Behaviour]:
         if self.final:
             self.status = _RESULTS[self.final]
         else:
             child = self.current_child = self.children[0]
-            if child.status in (RUNNING, INVALID) or getattr(child, "continuous", False):
+            if goes_on(child):
                 yield from child.tick()
             self.status = child.status
         yield self
@@ -140,10 +136,6 @@ class StateMachine(Node, composites.Composite):
             "transitions": {"type": "array", "items": TransitionEntry.model_json_schema()},
         }
         return {"properties": properties, "required": ["initial", "states"]}
-
-    @classmethod
-    def create(cls, spec: NodeSpec, children: list[Node]) -> Node:
-        return cls(spec.name, children)
 
     def prepare(self) -> None:
         chart: Chart = self.spec.structure
