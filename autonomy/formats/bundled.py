@@ -23,6 +23,8 @@ def locate(kind: Kind, name: str | os.PathLike[str], place: Place | None = None)
     if FilePath(name).suffix or FilePath(name).name != name:
         return files.find(name, place)
     known = bundled(kind)
+    if archive := files.archive_holding(place.folder):
+        known = {each: file for (sort, each), file in archive.bundled.items() if sort == kind}
     if name in known:
         return known[name]
     if files.exists(beside := files.absolute(f"{name}.yaml", place.folder)):

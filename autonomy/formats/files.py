@@ -4,18 +4,56 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path as FilePath
 
 from autonomy.core.errors import InputError, Place, suggest
 
 MAX_BYTES = 256 * 2**20
 
+
+@dataclass(frozen=True)
+class Archive:
+    """Files of another time or machine. They appear below `root`, so they never hide a file on this disk."""
+
+    root: FilePath
+    contents: Mapping[FilePath, bytes]  # by their paths below `root`
+    home: str  # what `~` meant there
+    bundled: Mapping[tuple[str, str], FilePath]  # what the bundled names meant there, by kind and name
+
+    def holds(self, file: FilePath) -> bool:
+        return file.is_relative_to(self.root)
+
+    def resolve(self, name: FilePath, folder: FilePath) -> FilePath:
+        """The file that `name` meant, where it was written in one of the archive's folders."""
+        if name.parts[:1] == ("~",):
+            name = FilePath(self.home, *name.parts[1:])
+        file = moved_below(self.root, os.path.normpath(os.sep / folder.relative_to(self.root) / name))
+        if file in self.contents or ".." not in name.parts:
+            return file
+        # The folder was a link, which the archive knows nothing of: go by the rest of the name.
+        rest = tuple(part for part in name.parts if part != "..")
+        return next((known for known in self.contents if known.parts[-len(rest) :] == rest), file)
+
+
 _kept: ContextVar[dict[FilePath, bytes] | None] = ContextVar("kept", default=None)
-_served: ContextVar[Mapping[FilePath, bytes] | None] = ContextVar("served", default=None)
+_served: ContextVar[Archive | None] = ContextVar("served", default=None)
+
+
+def moved_below(root: FilePath, file: str | os.PathLike[str]) -> FilePath:
+    """Where an absolute path lies when `root` stands for the top of its file system."""
+    return root.joinpath(*FilePath(file).parts[1:])
+
+
+def archive_holding(folder: FilePath) -> Archive | None:
+    archive = _served.get()
+    return archive if archive and archive.holds(folder) else None
 
 
 def absolute(name: str | os.PathLike[str], folder: FilePath | None = None) -> FilePath:
     """`name` relative to `folder`, or to the current one."""
+    if folder and (archive := archive_holding(folder)) and not archive.holds(FilePath(name)):
+        return archive.resolve(FilePath(name), folder)
     file = (folder or FilePath.cwd()) / os.path.expanduser(name)
     plain = FilePath(os.path.normpath(file))
     # Behind a linked folder, `..` leads elsewhere than the text suggests.
@@ -23,7 +61,18 @@ def absolute(name: str | os.PathLike[str], folder: FilePath | None = None) -> Fi
 
 
 def exists(file: FilePath) -> bool:
-    return file in (_served.get() or ()) or os.path.isfile(file)
+    archive = archive_holding(file)
+    return file in archive.contents if archive else os.path.isfile(file)
+
+
+def listing(folder: FilePath) -> list[FilePath]:
+    """The files in a folder; none if it cannot be read."""
+    if archive := archive_holding(folder):
+        return sorted(file for file in archive.contents if file.parent == folder)
+    try:
+        return sorted(file for file in folder.iterdir() if os.path.isfile(file))
+    except OSError:
+        return []
 
 
 def find(name: str | os.PathLike[str], place: Place) -> FilePath:
@@ -33,15 +82,16 @@ def find(name: str | os.PathLike[str], place: Place) -> FilePath:
         return file
     if os.path.isdir(file):
         raise InputError.at(place, f"`{name}` is a folder", "Name a file in it.")
-    beside = os.listdir(file.parent) if os.path.isdir(file.parent) and os.access(file.parent, os.R_OK) else []
+    beside = [each.name for each in listing(file.parent)]
     remedy = suggest(file.name, beside, f"It was looked for at {file}; correct the name.")
     raise InputError.at(place, f"there is no file `{name}`", remedy)
 
 
 def read_bytes(name: str | os.PathLike[str]) -> bytes:
     file = find(name, Place())
-    content = (_served.get() or {}).get(file)
-    if content is None:
+    if archive := archive_holding(file):
+        content = archive.contents[file]
+    else:
         try:
             if file.stat().st_size > MAX_BYTES:
                 raise InputError.at(Place(file), f"the file is over {MAX_BYTES >> 20} MB", "Give a smaller one.")
@@ -81,9 +131,9 @@ def keeping_files() -> Iterator[dict[FilePath, bytes]]:
 
 
 @contextmanager
-def serving_files(contents: Mapping[FilePath, bytes]) -> Iterator[None]:
-    """Meanwhile, read these files from memory and not from the disk."""
-    token = _served.set(contents)
+def serving_files(archive: Archive) -> Iterator[None]:
+    """Meanwhile, the archive's files can be read like any other."""
+    token = _served.set(archive)
     try:
         yield
     finally:

@@ -1,0 +1,37 @@
+"""What a run was made with. Commands repeat bit for bit only on the same build."""
+
+import platform
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path as FilePath
+
+_PACKAGES = ("autonomy-runtime", "numpy", "scipy", "numba", "py_trees", "transitions")
+
+
+@cache
+def this_build() -> dict[str, str]:
+    return {
+        **{package: version(package) for package in _PACKAGES},
+        "python": platform.python_version(),
+        "system": " ".join((platform.system(), *platform.libc_ver())).strip(),
+        "processor": _processor(),
+    }
+
+
+def differences(recorded: Mapping[str, str]) -> list[str]:
+    """In words, each part of a recorded build that is not as here."""
+    return [
+        f"{name} {recorded[name]} (here {here})"
+        for name, here in this_build().items()
+        if recorded.get(name, here) != here
+    ]
+
+
+def _processor() -> str:
+    with suppress(OSError):
+        for line in FilePath("/proc/cpuinfo").read_text(errors="replace").splitlines():
+            if line.startswith(("model name", "CPU part")):  # ARM has only the second
+                return f"{platform.machine()} {line.partition(':')[2].strip()}"
+    return f"{platform.machine()} {platform.processor()}".strip()
