@@ -20,15 +20,14 @@ def first_contact(
     half_length: float,
     half_width: float,
     padding: float,
-    growth: float,
 ) -> tuple[float, float, float]:
     """The distance travelled at the first contact (inf for none), and the x and y of what is met.
 
-    `poses` are (n, 4) as `Motion.sweep` gives them, and `discs` (n, 3) are given in `frame`. The footprint is padded
-    by `padding`, and by `growth` for each metre travelled. Something that is already that near does not block motion
+    `poses` are (n, 5) as `Motion.sweep` gives them, and `discs` (n, 3) are given in `frame`. The footprint is padded
+    by `padding`, and by each pose's doubt. Something that is already that near does not block motion
     that takes it no nearer, so the vehicle can always leave.
     """
-    reach = poses[-1, 3] * (1 + growth) + half_length + half_width + padding
+    reach = poses[-1, 3] + poses[-1, 4] + half_length + half_width + padding
     cos, sin = math.cos(frame[2]), math.sin(frame[2])
     near, count, nearest = np.empty((len(discs), 4)), 0, padding
     for i in range(len(discs)):
@@ -52,7 +51,7 @@ def first_contact(
         along, across = 0.0, 0.0
         for k in range(first, last):
             dx, dy = poses[k, 0] - poses[middle, 0], poses[k, 1] - poses[middle, 1]
-            swing = abs(poses[k, 2] - poses[middle, 2]) * (half_length + half_width) + padding + growth * poses[k, 3]
+            swing = abs(poses[k, 2] - poses[middle, 2]) * (half_length + half_width) + padding + poses[k, 4]
             along, across = max(along, abs(cos * dx + sin * dy) + swing), max(across, abs(cos * dy - sin * dx) + swing)
         size = 0
         for i in range(count):
@@ -62,7 +61,7 @@ def first_contact(
                 batch[size] = i
                 size += 1
         for k in range(first, last if size else first):
-            cos, sin, allowed = math.cos(poses[k, 2]), math.sin(poses[k, 2]), padding + growth * poses[k, 3]
+            cos, sin, allowed = math.cos(poses[k, 2]), math.sin(poses[k, 2]), padding + poses[k, 4]
             for i in batch[:size]:
                 dx, dy = near[i, 0] - poses[k, 0], near[i, 1] - poses[k, 1]
                 gap = _gap(cos * dx + sin * dy, cos * dy - sin * dx, half_length, half_width) - near[i, 2]

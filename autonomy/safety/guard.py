@@ -19,9 +19,6 @@ from autonomy.safety.motion import NO_PATH, REST, Motion
 from autonomy.safety.reckoning import Reckoning
 from autonomy.safety.surroundings import Surroundings
 
-# The padding grows with each metre of the sweep, since a prediction errs: less so where steering corrects it.
-GROWTH_ON_A_PATH = 0.008
-GROWTH_ON_AN_ARC = 0.03
 RESTART_MARGIN = 1.4  # times the margin, to set off toward what blocked; or the lidar's noise would inch it forward
 HALVINGS = 5  # in the search for the highest clear speed
 
@@ -128,8 +125,10 @@ class Guard:
             if not self._pace(self._command):
                 margin *= RESTART_MARGIN
         swept = self._motion.sweep(state, command, path, margin)
-        if obstacle := self._surroundings.obstacle(swept, GROWTH_ON_A_PATH if len(path) else GROWTH_ON_AN_ARC):
-            return obstacle
+        if swept[-1, 4] == math.inf:
+            return Intervention("skid", "the tyres would not hold: the vehicle could not stop without spinning")
+        if contact := self._surroundings.contact(swept):
+            return Intervention("obstacle", str(contact))
         if self._pace(command) > settings.crawl_speed + wish.ROUNDING and not self._surroundings.covers(swept):
             return Intervention("unseen", "no sensor covers all of the space that the vehicle needs to stop")
         self._stop = _Stop(self._reckoning.pose, command, path, swept)
@@ -148,14 +147,25 @@ class Guard:
         return Verdict(self._brake(), (objection,)) if objection else Verdict(gentle)
 
     def _brake(self) -> Command:
-        """The next command of the stop that was last found clear."""
-        command = self._steered(self._braking_speed(math.inf))
-        stop, state = self._stop, self._reckoning.state
-        held = self._blocked and not len(stop.path) and len(stop.swept) > 1 and abs(state.speed) > REST
-        if held and self._surroundings.obstacle(self._motion.sweep(state, command, NO_PATH, 0.0), 0.0):
-            # Held steering corrects no errors and now leads into something: steer along the track that was clear.
-            self._stop = stop._replace(path=stop.swept[:, :2])
-            return self._steered(command.speed)
+        """The next command of the stop that was last found clear, or of a better one if that now meets something."""
+        state, stop = self._reckoning.state, self._stop
+        speed = self._braking_speed(math.inf)
+        if not self._blocked or abs(state.speed) <= REST:
+            return self._steered(speed)
+        # Held steering corrects no errors, so the track that it was to take is the next best path.
+        paths = (stop.path,) if len(stop.path) or len(stop.swept) < 2 else (NO_PATH, stop.swept[:, :2])
+        options = []
+        for each in dict.fromkeys((speed, 0.0)):
+            for path in paths:
+                self._stop = stop._replace(path=path)
+                command = self._steered(each)
+                swept = self._motion.sweep(state, command, self._path(), 0.0)
+                spins, swept[:, 4] = swept[-1, 4] == math.inf, 0.0
+                contact = self._surroundings.contact(swept)
+                if not (contact or spins):
+                    return command
+                options.append((spins, swept[-1, 3] - contact.distance if contact else 0.0, command, self._stop))
+        *_, command, self._stop = min(options, key=lambda option: option[:2])
         return command
 
     def _braking_speed(self, deceleration: float) -> float:

@@ -15,6 +15,8 @@ from autonomy.core.command import Command
 from autonomy.core.kernel import kernel
 from autonomy.core.vehicle import GRAVITY, Vehicle
 
+Numbers = tuple[float, ...]  # numba takes a plain tuple far faster than a named one
+
 NO_PATH = frozen(np.empty((0, 2)))
 
 STEP = 0.02  # of the prediction, s
@@ -22,13 +24,29 @@ REST = 0.02  # slower than this is standing, m/s
 SLIP_SPEED = 0.5  # below this the tyres do not slip, m/s
 LOOK_AHEAD = 0.3  # along the path while braking, s
 YAW_RESPONSE = 0.06  # time allowed to reach the wanted yaw rate, s
-SLIP_GAIN = 4.0  # extra yaw rate that builds the slip a bend needs, 1/s
+SLIP_GAIN = 3.0  # extra yaw rate that builds the slip a bend needs, 1/s
 LEAST_BRAKING = 0.3  # share of the hardest braking that is used even when the bend takes all the grip
+REVERSE_LAG = 5.0  # the F1TENTH speed controller is this many times slower to stop from reverse than to speed up
+GRIP_USED = 0.9  # of tyres that saturate
+SWERVE = 1.25  # the most sideways acceleration while braking, times the friction, where tyres do not saturate
+SWERVE_ON_GRIP = 0.75  # and where they do
+SPIN = 1.0  # with this much slip the car is out of control, rad
+
+# How far a prediction may be off, in metres for each metre travelled.
+DOUBT_ON_A_PATH = 0.008  # where steering corrects errors
+DOUBT_ON_AN_ARC = 0.02  # where it is held
+STEERING_ERROR = 0.008  # rad; adds up with distance where the steering is held and tyres slip
+SKID = 0.2  # each radian of slip beyond this adds as much doubt; less for tyres that saturate
+
+MARGIN_POSES = 3
 LONGEST_STOP = 3000  # steps
 
 
 class State(NamedTuple):
-    """For a differential drive `steer` is the turn rate. `slip` is the angle from the heading to the course."""
+    """For a differential drive `steer` is the turn rate. `slip` is the angle from the heading to the course.
+
+    `asked` is the steering target that is still on its way to the wheel.
+    """
 
     x: float = 0.0
     y: float = 0.0
@@ -37,6 +55,7 @@ class State(NamedTuple):
     steer: float = 0.0
     yaw_rate: float = 0.0
     slip: float = 0.0
+    asked: float = 0.0
 
 
 class _Model(NamedTuple):
@@ -45,9 +64,9 @@ class _Model(NamedTuple):
     length: float
     radius: float
     turning_base: float  # 0 for a differential drive
-    pivot: float  # how far behind the centre the point lies that does not slide sideways
     steer: float
     steer_rate: float
+    steer_delay: float  # up to one step; any more counts as lag
     steer_lag: float
     acceleration: float
     braking: float
@@ -70,7 +89,8 @@ class Motion:
 
     def __init__(self, vehicle: Vehicle) -> None:
         self._model = _model_of(vehicle)
-        self.radius, self.reaction = self._model.radius, self._model.reaction
+        self._numbers = tuple(self._model)
+        self.radius = self._model.radius
         self.advance(State(), Command(), STEP)
         self.braking(State())
         self.steer_along(State(), frozen(((0, 0), (1, 0))))
@@ -78,7 +98,7 @@ class Motion:
 
     def advance(self, state: State, command: Command, seconds: float) -> State:
         """The state after `command` has held for `seconds`."""
-        return _advance(self._model, state, float(command.speed), float(command.steer), float(seconds))
+        return State(*_advance(self._numbers, tuple(state), float(command.speed), float(command.steer), float(seconds)))
 
     def braking(self, state: State) -> float:
         """The hardest deceleration at which the vehicle does not spin or slide."""
@@ -93,12 +113,12 @@ class Motion:
         return _steer_along(self._model, state, path, 0, -self.braking(state))[0]
 
     def sweep(self, state: State, command: Command, path: Array, margin: float) -> Array:
-        """The poses of a stop, (n, 4): x, y, yaw and the distance travelled. The first is the present one.
+        """The poses of a stop, (n, 5): x, y, yaw, the distance travelled and the doubt. The first is the present one.
 
         The vehicle obeys `command` for the reaction time, brakes to rest along `path` or else with the steering held,
         and goes `margin` further.
         """
-        return _sweep(self._model, state, float(command.speed), float(command.steer), path, float(margin))
+        return _sweep(self._numbers, tuple(state), float(command.speed), float(command.steer), path, float(margin))
 
 
 def _model_of(vehicle: Vehicle) -> _Model:
@@ -107,15 +127,15 @@ def _model_of(vehicle: Vehicle) -> _Model:
         vehicle.length,
         math.hypot(vehicle.length, vehicle.width) / 2,
         0.0 if vehicle.differential else math.tan(limits.steer) / vehicle.max_curvature,
-        vehicle.wheelbase / 2 if vehicle.steering == "ackermann" and not chassis else 0.0,
         limits.steer,
         limits.steer_rate,
-        response.steer_lag + response.steer_delay,
+        min(response.steer_delay, STEP),
+        response.steer_lag + max(response.steer_delay - STEP, 0.0),
         limits.acceleration,
         limits.braking,
         response.speed_up_lag,
         response.slow_down_lag,
-        response.slow_down_lag,
+        max(response.slow_down_lag, REVERSE_LAG * response.speed_up_lag if chassis else 0.0),
         vehicle.period + vehicle.guard.latency,
     ]
     if chassis:
@@ -135,7 +155,7 @@ def _model_of(vehicle: Vehicle) -> _Model:
 @kernel
 def _approach(gap: float, lag: float, limit: float, dt: float) -> float:
     """How much of `gap` a first-order lag with a rate limit closes in `dt`."""
-    return min(max(gap * min(dt / (lag + dt / 4), 1.0), -limit * dt), limit * dt)
+    return min(max(gap * min(dt / (lag + dt / 4 + 1e-9), 1.0), -limit * dt), limit * dt)
 
 
 @kernel
@@ -155,18 +175,22 @@ def _stiffness(m: _Model, acceleration: float) -> tuple[float, float]:
 
 @kernel
 def _step(m: _Model, s: State, speed_change: float, steer_target: float, dt: float) -> State:
-    steer = s.steer + _approach(steer_target - s.steer, m.steer_lag, m.steer_rate, dt)
+    late = min(m.steer_delay, dt)
+    steer = s.steer + _approach(s.asked - s.steer, m.steer_lag, m.steer_rate, late)
+    steer += _approach(steer_target - steer, m.steer_lag, m.steer_rate, dt - late)
     v, wheel = s.speed + speed_change / 2, (s.steer + steer) / 2
     if m.turning_base == 0:
         rate, slip = wheel, 0.0
     elif m.agility == 0 or v < SLIP_SPEED:
-        curvature = math.tan(wheel) / m.turning_base
-        rate, slip = v * curvature, math.atan(m.pivot * curvature)
+        rate, slip = v * math.tan(wheel) / m.turning_base, 0.0
     else:
         front, rear = _stiffness(m, speed_change / dt)
         if m.saturates:
-            front /= max(1.0, m.front_stiffness * abs(wheel - s.slip - m.front * s.yaw_rate / v))
-            rear /= max(1.0, m.rear_stiffness * abs(m.rear * s.yaw_rate / v - s.slip))
+            push = speed_change / dt / (m.friction * GRAVITY)
+            on_front = max(1.0, math.hypot(push, m.front_stiffness * (wheel - s.slip - m.front * s.yaw_rate / v)))
+            on_rear = max(1.0, math.hypot(push, m.rear_stiffness * (m.rear * s.yaw_rate / v - s.slip)))
+            speed_change *= (front / on_front + rear / on_rear) / (front + rear)
+            front, rear = front / on_front, rear / on_rear
         # Implicit in each variable's own damping, which is too stiff for this step at low speed.
         balance = m.rear * rear - m.front * front
         damping = m.agility * (m.front**2 * front + m.rear**2 * rear) / v
@@ -174,15 +198,18 @@ def _step(m: _Model, s: State, speed_change: float, steer_target: float, dt: flo
         slip = (s.slip + dt * ((front * wheel + balance * rate / v) / v - rate)) / (1 + dt * (front + rear) / v)
     course = s.yaw + rate * dt / 2 + (s.slip + slip) / 2
     x, y = s.x + v * dt * math.cos(course), s.y + v * dt * math.sin(course)
-    return State(x, y, s.yaw + rate * dt, s.speed + speed_change, steer, rate, slip)
+    return State(
+        x, y, s.yaw + rate * dt, s.speed + speed_change, steer, rate, min(max(slip, -SPIN), SPIN), steer_target
+    )
 
 
 @kernel
-def _advance(m: _Model, s: State, speed: float, steer: float, seconds: float) -> State:
+def _advance(model: Numbers, state: Numbers, speed: float, steer: float, seconds: float) -> Numbers:
+    m, s = _Model(*model), State(*state)
     steps = math.ceil(seconds / STEP - 1e-6)
     for _ in range(steps):
         s = _step(m, s, _speed_change(m, s.speed, speed, seconds / steps), steer, seconds / steps)
-    return s
+    return s.x, s.y, s.yaw, s.speed, s.steer, s.yaw_rate, s.slip, s.asked
 
 
 @kernel
@@ -197,9 +224,13 @@ def _stable_braking(m: _Model, s: State) -> float:
     linear = ratio * (m.front * gain + m.rear * loss) + front * loss - rear * gain
     spare = max(front * rear - ratio * (m.front * front - m.rear * rear), 0.0)
     braking = 2 * spare / (linear + math.sqrt(linear**2 + 4 * gain * loss * spare)) if shift else m.braking
-    if m.saturates and shift:
-        braking = min(braking, (GRAVITY - abs(s.speed * s.yaw_rate) / m.friction) * m.front / m.height)
-    return min(max(braking, LEAST_BRAKING * m.braking), m.braking)
+    braking, least = min(braking, m.braking), LEAST_BRAKING * m.braking
+    while m.saturates and braking > least:
+        across = s.speed * s.yaw_rate * rear / max(rear - braking * loss, 1e-3)
+        if math.hypot(across, braking) <= GRIP_USED * m.friction * GRAVITY:
+            break
+        braking *= 0.95
+    return max(braking, least)
 
 
 @kernel
@@ -224,62 +255,94 @@ def _aim(path: Array, i: int, x: float, y: float, reach: float) -> tuple[float, 
 
 
 @kernel
-def _steer_along(m: _Model, s: State, path: Array, segment: int, acceleration: float) -> tuple[float, int]:
-    """Pure pursuit. With slipping tyres it turns the course, by inverting the model's yaw equation."""
+def _steer_along(m: _Model, s: State, path: Array, segment: int, acceleration: float) -> tuple[float, int, bool]:
+    """Pure pursuit; with slipping tyres it turns the course, by inverting the model's yaw equation.
+
+    Returns the steering, the segment beside the vehicle, and whether there is grip to spare for corrections.
+    """
     v = s.speed
     x, y, segment = _aim(path, segment, s.x, s.y, max(m.length, (LOOK_AHEAD + m.steer_lag) * abs(v)))
     slipping = m.agility > 0 and v >= SLIP_SPEED
     course = s.yaw + s.slip if slipping else s.yaw
     cos, sin = math.cos(course), math.sin(course)
     ahead, left = cos * (x - s.x) + sin * (y - s.y), cos * (y - s.y) - sin * (x - s.x)
-    curvature = 2 * left / max(ahead**2 + left**2 + 2 * m.pivot * ahead, 1e-3)
+    curvature = 2 * left / max(ahead**2 + left**2, 1e-3)
     if m.turning_base == 0:
-        return curvature, segment
-    steer = math.atan(curvature * m.turning_base)
+        return curvature, segment, True
+    steer, spare = math.atan(curvature * m.turning_base), True
     if slipping:
+        sharpest = (SWERVE_ON_GRIP if m.saturates else SWERVE) * m.friction * GRAVITY / v**2
+        curvature, spare = min(max(curvature, -sharpest), sharpest), abs(curvature) < sharpest
         front, rear = _stiffness(m, acceleration)
         settled_slip = curvature * (m.rear - v * v * m.front / (m.turning_base * rear))
         rate = v * curvature + SLIP_GAIN * (s.slip - settled_slip)
         moment = (rate - s.yaw_rate) / (YAW_RESPONSE * m.agility) - (m.rear * rear - m.front * front) * s.slip
         steer = (moment + (m.front**2 * front + m.rear**2 * rear) * rate / v) / (m.front * front)
-    return min(max(steer, -m.steer), m.steer), segment
+    return min(max(steer, -m.steer), m.steer), segment, spare
 
 
 @kernel
-def _sweep(m: _Model, s: State, speed: float, steer: float, path: Array, margin: float) -> Array:
-    poses = np.zeros((128, 4))
-    s = State(0.0, 0.0, 0.0, s.speed, s.steer, s.yaw_rate, s.slip)
+def _doubt(m: _Model, s: State, corrected: bool, travelled: float) -> float:
+    doubt = DOUBT_ON_A_PATH if corrected else DOUBT_ON_AN_ARC
+    if m.agility and not corrected:
+        doubt += travelled * STEERING_ERROR / m.turning_base
+    return doubt + max(abs(s.slip) - (SKID / 2 if m.saturates else SKID), 0.0)
+
+
+@kernel
+def _brake_step(
+    m: _Model, s: State, speed: float, steer: float, path: Array, segment: int
+) -> tuple[float, float, int, bool]:
+    """The change of speed and the steering target in a step of the stop that follows a command."""
+    sense = math.copysign(1.0, s.speed)
+    slowing = min(_stable_braking(m, s) * STEP, -sense * _speed_change(m, s.speed, 0.0, STEP))
+    slowing = max(slowing, -sense * _speed_change(m, s.speed, speed, STEP))  # a stop never raises the command
+    corrected = False
+    if len(path):
+        steer, segment, corrected = _steer_along(m, s, path, segment, -slowing / STEP)
+    elif m.turning_base == 0:
+        steer = steer / speed if speed else 0.0
+    if m.turning_base == 0:
+        steer = min(max(steer * (s.speed - sense * slowing), -m.steer), m.steer)
+    return -sense * slowing, steer, segment, corrected
+
+
+@kernel
+def _sweep(model: Numbers, state: Numbers, speed: float, steer: float, path: Array, margin: float) -> Array:
+    m, s = _Model(*model), State(*state)
+    poses = np.zeros((64, 5))
     reacting = math.ceil(m.reaction / STEP - 1e-6)
-    curvature = steer / speed if speed else 0.0
-    count, segment, travelled, spacing, moving = 1, 0, 0.0, m.radius / 8, s
+    count, segment, travelled, doubt, forward, turning, slip = 1, 0, 0.0, 0.0, 0.0, 0.0, 0.0
+    corrected = len(path) > 0
     for step in range(LONGEST_STOP):
-        dt = m.reaction / reacting if step < reacting else STEP
-        change, target = _speed_change(m, s.speed, speed, dt), steer
-        if step >= reacting:
-            if abs(s.speed) < REST and (m.turning_base > 0 or abs(s.steer) * m.radius < REST):
-                break
-            sense = math.copysign(1.0, s.speed)
-            slowing = min(_stable_braking(m, s) * dt, -sense * _speed_change(m, s.speed, 0.0, dt))
-            change = -sense * max(slowing, -sense * change)
-            if len(path):
-                target, segment = _steer_along(m, s, path, segment, -abs(change) / dt)
-            if m.turning_base == 0:
-                target = min(max((target if len(path) else curvature) * (s.speed + change), -m.steer), m.steer)
-        before, s = s, _step(m, s, change, target, dt)
-        mean = (before.speed + s.speed) / 2
+        if step < reacting:
+            dt = m.reaction / reacting
+            change, target = _speed_change(m, s.speed, speed, dt), steer
+        elif abs(s.speed) < REST and (m.turning_base > 0 or abs(s.steer) * m.radius < REST):
+            break
+        else:
+            dt = STEP
+            change, target, segment, corrected = _brake_step(m, s, speed, steer, path, segment)
+        mean = s.speed + change / 2
+        s = _step(m, s, change, target, dt)
         pace = max(abs(mean), abs(s.yaw_rate) * m.radius)
         if pace > 0:
-            moving = State(0.0, 0.0, 0.0, mean / pace, 0.0, s.yaw_rate / pace, s.slip)
+            forward, turning, slip = mean / pace, s.yaw_rate / pace, s.slip
         travelled += pace * dt
-        if travelled - poses[count - 1, 3] >= spacing:
-            if count + 8 > len(poses):
+        doubt += pace * dt * _doubt(m, s, corrected, travelled)
+        if m.saturates and abs(s.slip) >= SPIN / 2:
+            doubt = math.inf
+        if travelled - poses[count - 1, 3] >= m.radius / 8:
+            if count + MARGIN_POSES + 2 > len(poses):
                 poses = np.concatenate((poses, poses))
-            poses[count, 0], poses[count, 1], poses[count, 2], poses[count, 3] = s.x, s.y, s.yaw, travelled
+            for column, value in enumerate((s.x, s.y, s.yaw, travelled, doubt)):
+                poses[count, column] = value
             count += 1
-    x, y, yaw, stride = s.x, s.y, s.yaw, margin / 3
-    for _ in range(4 if travelled else 0):
-        poses[count, 0], poses[count, 1], poses[count, 2], poses[count, 3] = x, y, yaw, travelled
-        course = yaw + moving.slip + moving.yaw_rate * stride / 2
-        x, y = x + moving.speed * stride * math.cos(course), y + moving.speed * stride * math.sin(course)
-        count, yaw, travelled = count + 1, yaw + moving.yaw_rate * stride, travelled + stride
+    x, y, yaw, stride = s.x, s.y, s.yaw, margin / MARGIN_POSES
+    for _ in range(MARGIN_POSES + 1 if travelled else 0):
+        for column, value in enumerate((x, y, yaw, travelled, doubt)):
+            poses[count, column] = value
+        course = yaw + slip + turning * stride / 2
+        x, y = x + forward * stride * math.cos(course), y + forward * stride * math.sin(course)
+        count, yaw, travelled = count + 1, yaw + turning * stride, travelled + stride
     return poses[:count]

@@ -32,7 +32,7 @@ class Reckoning:
     def observe(self, time: float, fresh: Mapping[str, Reading], command: Command) -> None:
         """Move on to `time`. `command` is the one that has held since the last call."""
         elapsed = min(max(time - self._history[-1][0], 0.0), HISTORY) if self._history else 0.0
-        x, y, turn, speed, steer, rate, slip = self._motion.advance(self.state, command, elapsed)
+        x, y, turn, speed, steer, rate, slip, asked = self._motion.advance(self.state, command, elapsed)
         odometry = fresh.get(self._name)
         if isinstance(odometry, Odometry):
             # The model's speed is in the base's own units, which braking needs; odometry bounds it.
@@ -44,7 +44,7 @@ class Reckoning:
             steer = rate if self._differential else steer
             self._last = odometry, self.pose.yaw + turn
         self.pose = self.pose.compose(Pose(x, y, turn))
-        self.state = State(0.0, 0.0, 0.0, speed, steer, rate, slip)
+        self.state = State(0.0, 0.0, 0.0, speed, steer, rate, slip, asked)
         self._history.append((time, self.pose))
 
     def pose_at(self, time: float) -> Pose:

@@ -2,17 +2,31 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from autonomy.core.arrays import Array
-from autonomy.core.command import Intervention
 from autonomy.core.observation import Reading
 from autonomy.core.scan import Scan
 from autonomy.core.vehicle import Vehicle
 from autonomy.safety.contact import first_contact, leading_edge
 from autonomy.safety.lidar_view import LidarView
 from autonomy.safety.reckoning import HISTORY, Reckoning
+
+
+class Contact(NamedTuple):
+    """After travelling `distance`, the vehicle would meet what `sensor` saw at `x` and `y` in its present frame."""
+
+    distance: float
+    x: float
+    y: float
+    sensor: str
+
+    def __str__(self) -> str:
+        along = f"{abs(self.x):.2f} m {'ahead of' if self.x >= 0 else 'behind'} the centre"
+        across = f"{abs(self.y):.2f} m to the {'left' if self.y >= 0 else 'right'}"
+        return f"the way is blocked after {self.distance:.2f} m: `{self.sensor}` saw something {along} and {across}"
 
 
 class Surroundings:
@@ -22,8 +36,8 @@ class Surroundings:
         self._vehicle, self._reckoning = vehicle, reckoning
         self._half = (vehicle.length / 2, vehicle.width / 2)
         self._views = [LidarView(name, vehicle) for name, sensor in vehicle.sensors.items() if sensor.kind == "scan"]
-        self.obstacle(np.zeros((1, 4)), 0.0)
-        self.covers(np.zeros((1, 4)))
+        self.contact(np.zeros((1, 5)))
+        self.covers(np.zeros((1, 5)))
 
     def observe(self, time: float, fresh: Mapping[str, Reading]) -> None:
         for view in self._views:
@@ -34,18 +48,15 @@ class Surroundings:
                 )
                 view.take(scan, self._reckoning.pose_at(taken))
 
-    def obstacle(self, poses: Array, growth: float) -> Intervention | None:
-        """What the footprint meets on its way through `poses`, with a padding that has `growth` a metre."""
-        padding = float(self._vehicle.guard.side_margin)
+    def contact(self, poses: Array) -> Contact | None:
+        """The first thing that the footprint meets on its way through `poses`."""
+        first, padding = None, float(self._vehicle.guard.side_margin)
         for view in self._views:
-            frame = tuple(view.pose.relative_to(self._reckoning.pose))
-            distance, x, y = first_contact(poses, view.discs, frame, *self._half, padding, growth)  # type: ignore[arg-type]
-            if distance < math.inf:
-                where = f"{abs(x):.2f} m {'ahead of' if x >= 0 else 'behind'} the centre"
-                side = f"{abs(y):.2f} m to the {'left' if y >= 0 else 'right'}"
-                reason = f"the way is blocked after {distance:.2f} m: `{view.name}` saw something {where} and {side}"
-                return Intervention("obstacle", reason)
-        return None
+            x, y, yaw = view.pose.relative_to(self._reckoning.pose)
+            distance, x, y = first_contact(poses, view.discs, (x, y, yaw), *self._half, padding)
+            if distance < (first.distance if first else math.inf):
+                first = Contact(distance, x, y, view.name)
+        return first
 
     def covers(self, poses: Array) -> bool:
         """Whether some sensor looks at every place that the footprint enters."""
