@@ -1,0 +1,99 @@
+"""Whether the footprint, swept along a trail of states, touches a wall or an obstacle."""
+
+import math
+
+from autonomy.core.arrays import Array
+from autonomy.core.grid import OCCUPIED, Grid
+from autonomy.core.kernel import kernel
+from autonomy.core.obstacle import Obstacle
+from autonomy.core.vehicle import Vehicle
+
+SWEEP_STEP = 0.004  # m; no point of the footprint moves further than this between two tests
+
+_FREE, _WALL, _OUTSIDE = 0, 1, 2
+
+
+def wall_contact(vehicle: Vehicle, trail: Array, walls: Grid) -> str | None:
+    """What the footprint touched along `trail`, whose rows begin with x, y and yaw: in words, or None."""
+    x, y, yaw = map(float, walls.origin)
+    half = (vehicle.length / 2, vehicle.width / 2)
+    contact = _sweep_grid(trail, half, walls.cells, (x, y, yaw), float(walls.resolution))
+    return {_WALL: "a wall", _OUTSIDE: "the edge of the map"}.get(contact)
+
+
+def touches(vehicle: Vehicle, trail: Array, before: Obstacle, after: Obstacle) -> bool:
+    """Whether the footprint met an obstacle that moved from `before` to `after` meanwhile."""
+    half = (vehicle.length / 2, vehicle.width / 2)
+    return _sweep_disc(trail, half, (before.x, before.y, after.x, after.y), after.radius)
+
+
+def gap(vehicle: Vehicle, x: float, y: float, yaw: float, obstacle: Obstacle) -> float:
+    """From the edge of the footprint at a pose to the obstacle's edge; negative where they overlap."""
+    return _reach(obstacle.x - x, obstacle.y - y, yaw, (vehicle.length / 2, vehicle.width / 2)) - obstacle.radius
+
+
+@kernel
+def _reach(dx: float, dy: float, yaw: float, half: tuple[float, float]) -> float:
+    """From the footprint's edge to a point at (dx, dy) from its centre."""
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    return math.hypot(max(abs(cos * dx + sin * dy) - half[0], 0.0), max(abs(cos * dy - sin * dx) - half[1], 0.0))
+
+
+@kernel
+def _sweep_disc(trail: Array, half: tuple[float, float], way: tuple[float, float, float, float], radius: float) -> bool:
+    steps = len(trail) - 1
+    drift_x, drift_y = (way[2] - way[0]) / steps, (way[3] - way[1]) / steps
+    for step in range(steps):
+        x, y = way[0] + step * drift_x - trail[step, 0], way[1] + step * drift_y - trail[step, 1]
+        dx, dy = drift_x - trail[step + 1, 0] + trail[step, 0], drift_y - trail[step + 1, 1] + trail[step, 1]
+        turn = trail[step + 1, 2] - trail[step, 2]
+        motion = math.hypot(dx, dy) + abs(turn) * math.hypot(*half)
+        share = 0.0
+        while True:
+            room = _reach(x + share * dx, y + share * dy, trail[step, 2] + share * turn, half) - radius
+            if room < 0:
+                return True
+            if share == 1 or not room < motion:
+                break
+            share = min(share + max(room, SWEEP_STEP) / motion, 1.0)
+    return False
+
+
+@kernel
+def _sweep_grid(
+    trail: Array, half: tuple[float, float], cells: Array, origin: tuple[float, float, float], size: float
+) -> int:
+    cos, sin = math.cos(origin[2]) / size, math.sin(origin[2]) / size
+    length, width = half[0] / size, half[1] / size
+    for step in range(len(trail) - 1):
+        x, y = trail[step, 0] - origin[0], trail[step, 1] - origin[1]
+        dx, dy = trail[step + 1, 0] - trail[step, 0], trail[step + 1, 1] - trail[step, 1]
+        yaw, turn = trail[step, 2] - origin[2], trail[step + 1, 2] - trail[step, 2]
+        motion = math.hypot(dx, dy) + abs(turn) * math.hypot(*half)
+        x, y, dx, dy = cos * x + sin * y, cos * y - sin * x, cos * dx + sin * dy, cos * dy - sin * dx
+        if _contact(cells, x, y, yaw, length + motion / size, width + motion / size) == _FREE:
+            continue
+        parts = int(motion / SWEEP_STEP) + 1
+        for part in range(parts + 1):
+            share = part / parts
+            contact = _contact(cells, x + share * dx, y + share * dy, yaw + share * turn, length, width)
+            if contact != _FREE:
+                return contact
+    return _FREE
+
+
+@kernel
+def _contact(cells: Array, x: float, y: float, yaw: float, length: float, width: float) -> int:
+    """What a rectangle overlaps, by separating axes. All is in cells; `length` and `width` are halves."""
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    span_x, span_y = length * abs(cos) + width * abs(sin), length * abs(sin) + width * abs(cos)
+    if not (span_x <= x < cells.shape[1] - span_x and span_y <= y < cells.shape[0] - span_y):
+        return _OUTSIDE
+    cell = (abs(cos) + abs(sin)) / 2
+    for row in range(int(y - span_y), min(int(y + span_y) + 1, cells.shape[0])):
+        for column in range(int(x - span_x), min(int(x + span_x) + 1, cells.shape[1])):
+            if cells[row, column] == OCCUPIED:
+                dx, dy = column + 0.5 - x, row + 0.5 - y
+                if abs(cos * dx + sin * dy) < length + cell and abs(cos * dy - sin * dx) < width + cell:
+                    return _WALL
+    return _FREE

@@ -1,0 +1,100 @@
+"""The simulator: a vehicle in a world, a tick at a time."""
+
+import math
+import zlib
+from collections.abc import Iterable
+
+import numpy as np
+
+from autonomy.core.command import Command
+from autonomy.core.messages import Message
+from autonomy.core.observation import Observation, Reading
+from autonomy.core.obstacle import Obstacle
+from autonomy.core.sensors import AnySensor
+from autonomy.core.vehicle import Vehicle
+from autonomy.platforms.sim.body import INSTANT, Body
+from autonomy.platforms.sim.collisions import touches, wall_contact
+from autonomy.platforms.sim.faults import Fault
+from autonomy.platforms.sim.scene import Scene
+from autonomy.platforms.sim.sensors import MODELS
+from autonomy.platforms.sim.state import State
+from autonomy.platforms.sim.world import Disc, World
+
+
+class Simulator:
+    """Call `observe` and `step` in turn. One seed and the same commands give the same run."""
+
+    def __init__(self, vehicle: Vehicle, world: World = World(), seed: int = 0) -> None:  # noqa: B008
+        self.vehicle, self.world = vehicle, world
+        self._scene = Scene(world)
+        self._body = Body(vehicle, world.start, max(sensor.delay for sensor in vehicle.sensors.values()))
+        self._feeds = {name: _Feed(name, sensor, seed) for name, sensor in vehicle.sensors.items()}
+        self.obstacles: list[Obstacle] = self._scene.obstacles_at(0.0)
+        """Those that exist now, where they truly are."""
+        self.collision: str | None = self._contact([])
+        """What the footprint first touched, in words."""
+
+    @property
+    def time(self) -> float:
+        return self._body.time
+
+    @property
+    def state(self) -> State:
+        return self._body.state
+
+    def observe(self, messages: Iterable[Message] = ()) -> Observation:
+        """The newest reading that has arrived from each sensor, and `messages`."""
+        newest = ((name, feed.newest(self._body, self._scene)) for name, feed in self._feeds.items())
+        return Observation(self.time, {name: reading for name, reading in newest if reading}, tuple(messages))
+
+    def step(self, command: Command) -> None:
+        """Follow `command` for one period."""
+        self._body.advance(command)
+        before, self.obstacles = self.obstacles, self._scene.obstacles_at(self.time)
+        self.collision = self.collision or self._contact(before)
+
+    def inject(self, fault: Fault) -> None:
+        """Start a fault now."""
+        self._feeds[fault.sensor].faults.append((fault, self.time + (fault.duration or math.inf)))
+
+    def add_obstacle(self, disc: Disc) -> None:
+        """Put an obstacle into the world now; its `from` and `until` count from now. Call it between ticks."""
+        until = None if disc.until is None else self.time + disc.until
+        self._scene.add(disc.model_copy(update={"since": self.time + disc.since, "until": until}))
+        self.obstacles = self._scene.obstacles_at(self.time)
+
+    def _contact(self, obstacles_before: list[Obstacle]) -> str | None:
+        trail = self._body.trail
+        earlier = {obstacle.id: obstacle for obstacle in obstacles_before}
+        for obstacle in self.obstacles:
+            # One that has just appeared cannot have been hit on the way here.
+            swept = trail if obstacle.id in earlier else trail[[-1, -1]]
+            if touches(self.vehicle, swept, earlier.get(obstacle.id, obstacle), obstacle):
+                return f"obstacle {obstacle.id}" + ("" if obstacle.kind == "unknown" else f" ({obstacle.kind})")
+        return wall_contact(self.vehicle, trail, self.world.walls) if self.world.walls else None
+
+
+class _Feed:
+    """A sensor's readings as they arrive: one at time zero and one each period, each measured `delay` earlier."""
+
+    def __init__(self, name: str, sensor: AnySensor, seed: int) -> None:
+        self.faults: list[tuple[Fault, float]] = []  # each with its end
+        self._sensor = sensor
+        # A stream of its own, so that adding a sensor does not change the noise of the others.
+        self._model = MODELS[sensor.kind](sensor, np.random.default_rng([seed, zlib.crc32(f"@{name}".encode())]))
+        self._count = -1
+        self._newest: Reading | None = None
+
+    def newest(self, body: Body, scene: Scene) -> Reading | None:
+        count = math.floor((body.time + INSTANT) * self._sensor.rate)
+        if count > self._count:
+            self._count = count
+            stamp = min(count / self._sensor.rate, body.time) - self._sensor.delay
+            self._deliver(self._model.measure(stamp, body.state_at(stamp), scene), body.time)
+        return self._newest
+
+    def _deliver(self, reading: Reading | None, time: float) -> None:
+        self.faults = [(fault, end) for fault, end in self.faults if time < end - INSTANT]
+        for fault, _ in self.faults:
+            reading = reading and fault.spoil(reading)
+        self._newest = reading or self._newest

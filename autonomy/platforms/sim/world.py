@@ -1,0 +1,84 @@
+"""What only the simulator and the metrics know: walls, a reference line, a lane and obstacles."""
+
+import math
+from dataclasses import dataclass
+
+from pydantic import ConfigDict, Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from autonomy.core.geometry import Pose
+from autonomy.core.grid import Grid
+from autonomy.core.obstacle import Obstacle
+from autonomy.core.path import Path
+from autonomy.core.settings import Settings
+
+
+class Lane(Settings):
+    left: NonNegativeFloat
+    """Metres from the path to the lane's left edge."""
+    right: NonNegativeFloat
+    """Metres to its right edge."""
+
+
+class Disc(Settings):
+    """An obstacle, placed either `at` a point or at `s` along the world's path."""
+
+    model_config = ConfigDict(populate_by_name=True)
+
+    radius: PositiveFloat
+    at: tuple[float, float] | None = None
+    """Where it appears: x and y."""
+    velocity: tuple[float, float] = (0.0, 0.0)
+    """With `at`: m/s in x and y."""
+    s: float | None = None
+    """Where it appears: metres along the world's path."""
+    offset: float = 0.0
+    """With `s`: metres to the left of the path."""
+    speed: float = 0.0
+    """With `s`: m/s along the path."""
+    since: float = Field(default=0.0, alias="from")
+    """When it appears, s."""
+    until: float | None = None
+    """When it vanishes, s."""
+    kind: str = Field(default="unknown", alias="class")
+    """What it is, such as `pedestrian` or `car`."""
+
+    @model_validator(mode="after")
+    def _is_placed_one_way(self) -> "Disc":
+        if (self.at is None) == (self.s is None):
+            raise ValueError("an obstacle needs either `at: [x, y]` or `s`, and not both")
+        if (self.offset or self.speed) if self.s is None else any(self.velocity):
+            raise ValueError("`velocity` goes with `at`; `offset` and `speed` go with `s`")
+        if self.until is not None and self.until <= self.since:
+            raise ValueError("`until` must be later than `from`")
+        return self
+
+    @property
+    def moves(self) -> bool:
+        return bool(self.speed or any(self.velocity))
+
+    def exists_at(self, time: float) -> bool:
+        """What is there at time zero was there before, too: a late sensor's first reading shows it."""
+        return self.since <= max(time, 0.0) and (self.until is None or time < self.until)
+
+    def placed(self, time: float, path: Path | None, number: int) -> Obstacle:
+        age = max(time - self.since, 0.0)
+        if self.at is not None:
+            (x, y), (vx, vy) = self.at, self.velocity
+            return Obstacle(x + vx * age, y + vy * age, self.radius, vx, vy, self.kind, number)
+        if path is None or self.s is None:
+            raise ValueError("an obstacle placed by `s` needs a world with a path")
+        s = self.s + self.speed * age
+        x, y, heading = path.pose_at(s, self.offset)
+        speed = self.speed if path.closed or 0 <= s <= path.length else 0.0
+        return Obstacle(x, y, self.radius, speed * math.cos(heading), speed * math.sin(heading), self.kind, number)
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    """Without `walls` it is open ground. With them, leaving their grid is a collision."""
+
+    walls: Grid | None = None
+    path: Path | None = None
+    lane: Lane | None = None
+    start: Pose = Pose()
+    obstacles: tuple[Disc, ...] = ()

@@ -1,0 +1,218 @@
+"""Read a scenario, with its vehicle, tree and world, and find all that is wrong with them at once."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path as FilePath
+from typing import Any, TypeVar
+
+from autonomy.core.errors import InputError, Place, Problem, suggest
+from autonomy.core.geometry import Pose
+from autonomy.core.grid import OCCUPIED, Grid
+from autonomy.core.path import Path
+from autonomy.core.vehicle import Vehicle
+from autonomy.engine.loader import load_tree, read_tree
+from autonomy.engine.registry import Plugin, Registry
+from autonomy.engine.spec import Tree
+from autonomy.formats import files
+from autonomy.formats.bundled import locate
+from autonomy.formats.document import Table, place_of, placed, plain, with_value
+from autonomy.formats.map_server import read_walls
+from autonomy.formats.overrides import Override, apply, split
+from autonomy.formats.validation import check_version, validated
+from autonomy.formats.vehicle_file import load_vehicle
+from autonomy.formats.waypoints import path_from
+from autonomy.formats.yaml_file import read_yaml
+from autonomy.platforms.sim.world import World
+from autonomy.scenario.expectations import Expect
+from autonomy.scenario.model import Event, ScenarioFile, Until
+
+ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
+Part = TypeVar("Part")
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """A checked scenario. Events are in order of time. `files` has the content of every file that was read for it."""
+
+    name: str
+    doc: str
+    vehicle: Vehicle
+    tree: Tree | None  # None if it was loaded without
+    world: World
+    events: tuple[Event, ...]
+    seed: int
+    until: Until
+    time_limit: float
+    expect: Expect
+    files: Mapping[FilePath, bytes]
+
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        return self.tree.warnings if self.tree else ()
+
+
+def load_scenario(
+    source: ScenarioSource,
+    overrides: Iterable[str | Override] = (),
+    seed: int | None = None,
+    plugins: Iterable[Plugin] | Registry = (),
+    with_tree: bool = True,
+) -> Scenario:
+    """A bundled name, a file or a mapping, ready to run; or an InputError with all its problems.
+
+    `overrides` are as in `--set`. Without `with_tree` the tree is not read, for a world that another process drives in.
+    """
+    changes = [Override.parse(each) if isinstance(each, str) else each for each in overrides]
+    if seed is not None:
+        changes.append(Override(("seed",), seed, Place(label="--seed")))
+    to_vehicle, changes = split(changes, "vehicle")
+    to_tree, changes = split(changes, "tree")
+    with files.keeping_files() as kept:
+        written = placed(source, Place()) if isinstance(source, Mapping) else read_yaml(locate("scenario", source))
+        check_version(written)
+        data = apply(written, changes)
+        parts = _Parts(data)
+        file = parts.attempt(validated, ScenarioFile, _without_empty_keys(data))
+        vehicle = parts.attempt(parts.vehicle, to_vehicle)
+        tree = parts.attempt(parts.tree, to_tree, vehicle, plugins) if with_tree else None
+        walls, path = parts.attempt(parts.walls), parts.attempt(parts.path)
+        if file is None:
+            raise parts.error()
+        world = World(walls, path, file.world.lane, _start(file, path), tuple(file.world.obstacles))
+        parts.problems += _mismatches(data, file, world)
+        events = [parts.event(number, event, vehicle, tree) for number, event in enumerate(file.events)]
+    if parts.problems or vehicle is None:
+        raise parts.error()
+    return Scenario(
+        name=written.place.file.stem if written.place.file else "scenario",
+        doc=file.doc,
+        vehicle=vehicle,
+        tree=tree,
+        world=world,
+        events=tuple(sorted(events, key=lambda event: event.at)),
+        seed=file.seed,
+        until=file.until,
+        time_limit=file.time_limit,
+        expect=file.expect,
+        files=kept,
+    )
+
+
+class _Parts:
+    """Loads what a scenario names. A part that is written wrongly gives None; validation says what is wrong with it."""
+
+    def __init__(self, data: Table) -> None:
+        self._data = data
+        self._world = world if isinstance(world := data.get("world"), Table) else Table()
+        self.problems: list[Problem] = []
+
+    def attempt(self, load: Callable[..., Part], *arguments: Any) -> Part | None:
+        try:
+            return load(*arguments)
+        except InputError as error:
+            self.problems += error.problems
+            return None
+
+    def error(self) -> InputError:
+        problems = dict.fromkeys(self.problems)
+        return InputError(*sorted(problems, key=lambda problem: (str(problem.place.file), problem.place.line or 0)))
+
+    def vehicle(self, overrides: list[Override]) -> Vehicle | None:
+        name = self._data.get("vehicle")
+        return load_vehicle(name, overrides, place_of(self._data, "vehicle")) if isinstance(name, str) else None
+
+    def tree(self, overrides: list[Override], vehicle: Vehicle | None, plugins: Any) -> Tree | None:
+        source, inputs, place = self._data.get("tree"), self._data.get("inputs"), place_of(self._data, "tree")
+        if not isinstance(source, str | Table) or not isinstance(inputs, Table | None):
+            return None
+        events = events if isinstance(events := self._data.get("events"), list) else []
+        changes = [event.get("set") for event in events if isinstance(event, Table)]
+        keys = {key for change in changes if isinstance(change, Table) for key in change}
+        written = read_tree(source, place)
+        tree = load_tree(
+            apply(written, overrides), inputs, vehicle=vehicle, plugins=plugins, place=place, set_outside=keys
+        )
+        return replace(tree, file=written.place.file) if isinstance(source, str) else tree
+
+    def walls(self) -> Grid | None:
+        name = self._world.get("map")
+        return read_walls(files.find(name, place_of(self._world, "map"))) if isinstance(name, str) else None
+
+    def path(self) -> Path | None:
+        value, closed, place = self._world.get("path"), self._world.get("closed"), place_of(self._world, "path")
+        if not isinstance(value, str | list | Table):
+            return None
+        if isinstance(closed, bool):
+            if not isinstance(value, Table):
+                value = placed({"file" if isinstance(value, str) else "points": value}, place)
+            value = with_value(value, ["closed"], closed, place)
+        return path_from(value, place)
+
+    def event(self, number: int, event: Event, vehicle: Vehicle | None, tree: Tree | None) -> Event:
+        """The event, checked against the vehicle and the tree, with the files that it names made absolute."""
+        written = self._data["events"][number]
+        if vehicle and event.fault and event.fault.sensor not in vehicle.sensors:
+            cause, remedy = (
+                f"the vehicle has no sensor `{event.fault.sensor}`",
+                suggest(event.fault.sensor, vehicle.sensors),
+            )
+            self.problems.append(Problem(place_of(written, "fault", "sensor"), cause, remedy))
+        if not (tree and event.set):
+            return event
+        values = {}
+        for key, value in written["set"].items():
+            place = place_of(written, "set", key)
+            converted = self.attempt(tree.value_for, key, value, place)
+            kind = tree.values.of(type(converted))
+            values[key] = _with_absolute_file(plain(value), place) if kind and kind.read else plain(value)
+        return event.model_copy(update={"set": values})
+
+
+def _without_empty_keys(data: Table) -> Table:
+    """A section whose lines were all commented out reads as null, and means the same as none."""
+    kept = Table(data.place)
+    for key, value in data.items():
+        if value is not None:
+            kept.put(
+                key,
+                _without_empty_keys(value) if key == "world" and isinstance(value, Table) else value,
+                data.places[key],
+            )
+    return kept
+
+
+def _with_absolute_file(value: Any, place: Place) -> Any:
+    if isinstance(value, dict) and "file" in value:
+        return {**value, "file": _with_absolute_file(value["file"], place)}
+    return str(files.absolute(value, place.folder)) if isinstance(value, str) else value
+
+
+def _start(file: ScenarioFile, path: Path | None) -> Pose:
+    return file.world.start or (path.pose_at(0.0) if path else Pose())
+
+
+def _mismatches(data: Table, file: ScenarioFile, world: World) -> Iterator[Problem]:
+    """What asks for a part of the world that is not there."""
+    section = file.world
+    needs = {
+        ("until", "laps"): "path",
+        ("world", "lane"): "path",
+        **{("expect", name): "path" for name in ("laps", "lap_times", "best_lap")},
+        **{("expect", name): "path" for name in ("lateral_error_mean", "lateral_error_max")},
+        ("expect", "lane_violations"): "lane",
+        ("expect", "explored"): "map",
+    }
+    for (outer, key), part in needs.items():
+        if getattr(getattr(file, outer), key) is not None and getattr(section, part) is None:
+            yield Problem(place_of(data, outer, key), f"`{outer}.{key}` needs `world.{part}`", "Add it to the world.")
+    for number, disc in enumerate(section.obstacles):
+        if disc.s is not None and section.path is None:
+            place = place_of(data, "world", "obstacles", number)
+            yield Problem(place, "an obstacle placed by `s` needs `world.path`", "Add it, or use `at: [x, y]`.")
+    if file.until.laps and world.path and not world.path.closed:
+        remedy = "Add `closed: true` to the world if it is a loop, or end the run another way."
+        yield Problem(place_of(data, "until", "laps"), "`world.path` is open, so it has no laps", remedy)
+    if world.walls and world.walls.sample(world.walls.cells, world.start[:2], outside=OCCUPIED) == OCCUPIED:
+        cause = f"the start ({world.start.x:g}, {world.start.y:g}) is in a wall or off the map"
+        yield Problem(place_of(data, "world", "start"), cause, "Give `world.start` as [x, y, yaw] on free ground.")

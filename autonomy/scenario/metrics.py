@@ -1,0 +1,141 @@
+"""What is measured of a run, in SI units and from the true state."""
+
+import math
+from array import array
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from autonomy.core.command import Stop
+from autonomy.core.grid import Grid
+from autonomy.engine.tick import Tick
+from autonomy.platforms.sim.collisions import gap
+from autonomy.platforms.sim.simulator import Simulator
+from autonomy.scenario.coverage import explored_share
+from autonomy.scenario.progress import Progress
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """A metric that the run gives no means to measure is None."""
+
+    time: float
+    distance: float
+    collisions: int
+    laps: int
+    lap_times: list[float]
+    best_lap: float | None
+    max_speed: float
+    final_speed: float
+    accel_p99: float
+    clearance: float | None
+    lane_violations: int | None
+    lateral_error_mean: float | None
+    lateral_error_max: float | None
+    pose_error_mean: float | None
+    pose_error_max: float | None
+    emergency_stops: int
+    guard_interventions: int
+    explored: float | None
+
+
+@dataclass
+class _Error:
+    total: float = 0.0
+    count: int = 0
+    worst: float | None = None
+
+    def add(self, error: float) -> None:
+        self.total, self.count, self.worst = self.total + error, self.count + 1, max(self.worst or 0.0, error)
+
+    @property
+    def mean(self) -> float | None:
+        return self.total / self.count if self.count else None
+
+
+@dataclass
+class Episodes:
+    """The unbroken runs of ticks in which something held: when and where each began."""
+
+    starts: list[tuple[float, float, float]] = field(default_factory=list)
+    _holds: bool = False
+
+    def add(self, holds: bool, simulator: Simulator) -> None:
+        if holds and not self._holds:
+            self.starts.append((simulator.time, simulator.state.x, simulator.state.y))
+        self._holds = holds
+
+
+class Meter:
+    """Takes a run in as it goes. It keeps four bytes a tick, for the percentile."""
+
+    def __init__(self, simulator: Simulator) -> None:
+        self._simulator = simulator
+        world = simulator.world
+        self.progress = Progress(world.path, world.lane, simulator.vehicle, world.start) if world.path else None
+        self.distance = 0.0
+        self.interventions, self.emergency_stops = Episodes(), Episodes()
+        self._position = complex(world.start.x, world.start.y)
+        self._stride: complex | None = None
+        self._accelerations = array("f")
+        self._max_speed, self._clearance = 0.0, math.inf
+        self._lateral_error, self._pose_error = _Error(), _Error()
+        self._built_map: Grid | None = None
+        self._measure_place()
+
+    def add_state(self) -> None:
+        """Take in the state that the simulator has just stepped to."""
+        state = self._simulator.state
+        position = complex(state.x, state.y)
+        stride = position - self._position
+        if self._stride is not None:
+            self._accelerations.append(abs(stride - self._stride) * self._simulator.vehicle.rate**2)
+        self._position, self._stride = position, stride
+        self.distance += abs(stride)
+        self._max_speed = max(self._max_speed, abs(state.speed))
+        self._measure_place()
+
+    def add_tick(self, tick: Tick) -> None:
+        """Take in what the tree made of the simulator's present state."""
+        self.interventions.add(bool(tick.interventions), self._simulator)
+        emergency = any(isinstance(proposal, Stop) and proposal.emergency for proposal in tick.proposals)
+        self.emergency_stops.add(emergency, self._simulator)
+        if (pose := tick.pose) and math.isfinite(error := abs(complex(pose.x, pose.y) - self._position)):
+            self._pose_error.add(error)
+        if tick.index:  # the first tick's writes hold the inputs, and a map that was given was not built
+            self._built_map = next((grid for grid in tick.writes.values() if isinstance(grid, Grid)), self._built_map)
+
+    def metrics(self) -> Metrics:
+        simulator, progress = self._simulator, self.progress
+        world, lap_times = simulator.world, progress.lap_times if progress else []
+        explored = None
+        if world.walls and self._built_map:
+            explored = explored_share(world.walls, self._built_map, world.start, simulator.vehicle)
+        return Metrics(
+            time=simulator.time,
+            distance=self.distance,
+            collisions=int(simulator.collision is not None),
+            laps=len(lap_times),
+            lap_times=lap_times,
+            best_lap=min(lap_times, default=None),
+            max_speed=self._max_speed,
+            final_speed=abs(simulator.state.speed),
+            accel_p99=float(np.percentile(self._accelerations or [0.0], 99)),
+            clearance=self._clearance if math.isfinite(self._clearance) else None,
+            lane_violations=progress.lane_violations if progress and world.lane else None,
+            lateral_error_mean=self._lateral_error.mean,
+            lateral_error_max=self._lateral_error.worst,
+            pose_error_mean=self._pose_error.mean,
+            pose_error_max=self._pose_error.worst,
+            emergency_stops=len(self.emergency_stops.starts),
+            guard_interventions=len(self.interventions.starts),
+            explored=explored,
+        )
+
+    def _measure_place(self) -> None:
+        simulator, state = self._simulator, self._simulator.state
+        for obstacle in simulator.obstacles:
+            self._clearance = min(self._clearance, gap(simulator.vehicle, state.x, state.y, state.yaw, obstacle))
+        if self.progress:
+            self.progress.add(simulator.time, state.pose)
+            self._lateral_error.add(abs(self.progress.offset))

@@ -1,0 +1,178 @@
+"""A scenario's side of a run: the simulator, the events, the metrics and the end. Any tree or node may drive."""
+
+import os
+from array import array
+from collections import deque
+from collections.abc import Iterable
+from pathlib import Path as FilePath
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from autonomy.core import messages
+from autonomy.core.command import Command
+from autonomy.core.errors import InputError, Place
+from autonomy.core.marks import Mark
+from autonomy.core.messages import Message
+from autonomy.core.observation import Observation
+from autonomy.engine.node import FAILURE, SUCCESS
+from autonomy.engine.tick import Tick
+from autonomy.formats.files import write_atomically
+from autonomy.platforms.sim.body import INSTANT
+from autonomy.platforms.sim.simulator import Simulator
+from autonomy.scenario.expectations import Outcome, judge
+from autonomy.scenario.loader import Scenario
+from autonomy.scenario.metrics import Meter
+from autonomy.scenario.report import Halt, Report, Timing
+from autonomy.scenario.trajectory import TrajectoryWriter
+
+FLEET = "@fleet"  # the topic of a `send` event
+REST_SPEED = 1e-3  # m/s, and rad/s for a turn on the spot
+REST_TICKS = 2  # so that the trajectory shows the vehicle standing
+
+
+class Stage:
+    """Call `observe` and `step` in turn until there is an `outcome`, and then `finish`."""
+
+    def __init__(self, scenario: Scenario, out: str | os.PathLike[str] | None = None) -> None:
+        self.scenario, self.out = scenario, None if out is None else FilePath(out)
+        self.simulator = Simulator(scenario.vehicle, scenario.world, scenario.seed)
+        self.meter = Meter(self.simulator)
+        self.outcome: Outcome | None = "collision" if self.simulator.collision else None
+        self._events = deque(scenario.events)
+        self._trajectory = _begin_folder(self.out) if self.out else None
+        self._command = Command()
+        self._resting = 0
+        self._began: float | None = None
+        self._wall_time = 0.0
+        self._tick: Tick | None = None
+        self._durations = array("f")
+        self._halt: Halt | None = None
+        self._halted = False
+        self._marks: dict[tuple[str, str], Mark] = {}
+
+    @property
+    def share_done(self) -> float:
+        """From 0 to 1, by whichever end is nearest."""
+        until, progress = self.scenario.until, self.meter.progress
+        laps = progress.share / until.laps if until.laps and progress else 0.0
+        distance = self.meter.distance / until.distance if until.distance else 0.0
+        return 1.0 if self.outcome else min(max(self.simulator.time / self.scenario.time_limit, laps, distance), 1.0)
+
+    def scenery(self) -> dict[str, Any]:
+        """The parts of the world that never change, for the recorder and the viewer."""
+        world = self.scenario.world
+        parts = {"map": world.walls, "path": world.path, "lane": world.lane and (world.lane.left, world.lane.right)}
+        return {name: part for name, part in parts.items() if part is not None}
+
+    def truth(self) -> dict[str, Any]:
+        """The true state now, for the recorder and the viewer."""
+        state, obstacles = self.simulator.state, tuple(self.simulator.obstacles)
+        truth = {"pose": state.pose, "speed": state.speed, "steer": state.steer, "obstacles": obstacles}
+        return {**truth, "lateral_error": self.meter.progress.offset} if self.meter.progress else truth
+
+    def observe(self, others: Iterable[Message] = ()) -> Observation:
+        """Start the events that are due. The observation has their messages, and then `others`."""
+        self._began = self._began or perf_counter()
+        due = []
+        while self._events and self._events[0].at < self.simulator.time + INSTANT:
+            event = self._events.popleft()
+            if event.fault:
+                self.simulator.inject(event.fault)
+            if event.set:
+                due.append(Message(messages.SET, event.set))
+            if event.send is not None:
+                due.append(Message(FLEET, event.send))
+        return self.simulator.observe((*due, *others))
+
+    def step(self, command: Command, tick: Tick | None = None) -> None:
+        """Follow `command` for one period. `tick` is how it came about, if the tree runs in this process."""
+        simulator = self.simulator
+        if tick:
+            self._take_in(tick)
+        if self._trajectory:
+            self._trajectory.add(simulator.time, simulator.state, command)
+        self._command = command
+        simulator.step(command)
+        self.meter.add_state()
+        self.outcome = self._ending()
+        self._wall_time = perf_counter() - (self._began or perf_counter())
+
+    def finish(self) -> Report:
+        """Judge the run and write its files. One that is cut short counts as out of time."""
+        outcome, metrics = self.outcome or "time_limit", self.meter.metrics()
+        ticks = np.percentile(self._durations, (50, 99)).tolist() if self._durations else [None, None]
+        timing = Timing(ticks[0], ticks[1], self.simulator.time / self._wall_time if self._wall_time else 0.0)
+        judged = judge(self.scenario.expect, outcome, metrics, self._root_result() == "failure")
+        report = Report(
+            self.scenario.name, self.scenario.seed, outcome, self._why(), self._halt, metrics, judged, timing
+        )
+        self.close()
+        if self.out:
+            from autonomy.scenario.picture import draw_run
+
+            write_atomically(self.out / "report.json", f"{report.as_json()}\n".encode())
+            draw_run(self.out, report, self.simulator, self.meter, self._marks)
+        return report
+
+    def close(self) -> None:
+        """Write the trajectory's last row: the state that ended the run, with the command still in force."""
+        if self._trajectory:
+            self._trajectory.add(self.simulator.time, self.simulator.state, self._command)
+            self._trajectory.close()
+            self._trajectory = None
+
+    def _take_in(self, tick: Tick) -> None:
+        self._tick = tick
+        self._durations.append(tick.duration * 1e3)
+        self.meter.add_tick(tick)
+        self._marks = dict(tick.marks) if tick.marks else self._marks
+        reason = tick.decision.stop.reason if tick.decision.stop else None
+        if tick.interventions:
+            reason = f"guard: {tick.interventions[0].reason}"
+        if reason:
+            self._halt = Halt(self._halt.time if self._halt and self._halted else self.simulator.time, reason)
+        self._halted = reason is not None
+
+    def _root_result(self) -> Outcome | None:
+        status = self._tick.status if self._tick else None
+        return "success" if status is SUCCESS else "failure" if status is FAILURE else None
+
+    def _ending(self) -> Outcome | None:
+        simulator, until, progress = self.simulator, self.scenario.until, self.meter.progress
+        if simulator.collision:
+            return "collision"
+        out_of_time = simulator.time > self.scenario.time_limit - INSTANT
+        if result := self._root_result():
+            turning = simulator.vehicle.differential and abs(simulator.state.yaw_rate) > REST_SPEED
+            self._resting = 0 if turning or abs(simulator.state.speed) > REST_SPEED else self._resting + 1
+            return result if self._resting >= REST_TICKS or out_of_time else None
+        lapped = until.laps and progress and progress.laps >= until.laps
+        if lapped or (until.distance and self.meter.distance >= until.distance):
+            return "until"
+        return "time_limit" if out_of_time else None
+
+    def _why(self) -> str:
+        simulator, tick, tree = self.simulator, self._tick, self.scenario.tree
+        state = simulator.state
+        if self.outcome == "collision":
+            return f"hit {simulator.collision} at ({state.x:.2f}, {state.y:.2f}), at {abs(state.speed):.2f} m/s"
+        if self.outcome == "failure" and tick and tree:
+            failed = zip(tree.root.walk(), tick.statuses, tick.notes, strict=True)
+            leaves = [(node, note) for node, status, note in failed if status is FAILURE and not node.children]
+            causes = [f"`{node.name}` failed" + (f" ({note})" if note else "") for node, note in leaves]
+            return tick.error or ": ".join(["the tree failed", *causes[-1:]])
+        words = {"success": "the tree succeeded", "until": "reached its goal", "time_limit": "ran to its time limit"}
+        return words.get(self.outcome or "", "was cut short")
+
+
+def _begin_folder(out: FilePath) -> TrajectoryWriter:
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        for earlier in ("report.json", "run.png"):  # a run that is cut short must not leave those of another
+            (out / earlier).unlink(missing_ok=True)
+        return TrajectoryWriter(out / "trajectory.csv")
+    except OSError as error:
+        cause = f"cannot write to {out} ({error.strerror})"
+        raise InputError.at(Place(label="--out"), cause, "Name a folder that you may write to.") from None
