@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 from autonomy.core.arrays import Array
 from autonomy.formats.sheet import read_sheet
+from autonomy.formats.text import read_text
 from autonomy.formats.units import ANGLE, SPEED, TIME, TURN_RATE
 
 COLUMNS = ("cmd_speed", "cmd_steer")
+_HEAD = 10_000  # characters within which a header is looked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,3 +27,9 @@ def read_commands(file: str | os.PathLike[str]) -> Commands:
     time = sheet.find("t", "time")
     times = None if time is None else sheet.numbers(time, TIME)
     return Commands(sheet.numbers(speed, SPEED), sheet.numbers(steer, {**ANGLE, **TURN_RATE}), times)
+
+
+def has_only_commands(file: str | os.PathLike[str]) -> bool:
+    """Whether a file is a table of commands and not also a path, as a trajectory is."""
+    head = read_text(file)[:_HEAD].lower()
+    return COLUMNS[0] in head and "x" not in read_sheet(file, COLUMNS).names

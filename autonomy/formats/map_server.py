@@ -116,7 +116,7 @@ def _find_image(name: str, place: Place) -> FilePath:
     for folder in (named.parent, place.folder):
         if files.exists(folder / bare):
             return folder / bare
-        alike = [file for file in sorted(folder.glob("*")) if file.name.casefold() == bare.casefold()]
+        alike = [file for file in files.listing(folder) if file.name.casefold() == bare.casefold()]
         if len(alike) > 1:
             cause = f"`{bare}` may be {' or '.join(f'`{file.name}`' for file in alike)}"
             raise InputError.at(place, cause, "Write the name in the case of the one that is meant.")

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from autonomy.core.arrays import Array
 from autonomy.core.errors import InputError, Place
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, wrap_angle
 from autonomy.core.observation import Observation, Odometry
 from autonomy.core.scan import Scan
 from autonomy.core.sensors import Lidar, Odometer
@@ -64,6 +65,11 @@ class Log:
         lidar = self.vehicle.sensors[SCAN]
         assert isinstance(lidar, Lidar)
         return lidar
+
+    def way_from(self, start: Pose) -> Array:
+        """`poses`, turned and shifted so that the first is `start`."""
+        frame = start.compose(Pose(*self.poses[0]).inverse())
+        return np.column_stack((frame.to_world(self.poses[:, :2]), wrap_angle(self.poses[:, 2] + frame.yaw)))
 
     def describe(self) -> dict[str, Any]:
         """What was understood, as plain data."""

@@ -1,0 +1,42 @@
+import json
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import typer
+
+from autonomy.cli.options import Json, Plugins, Sets
+
+
+def command(
+    name: Annotated[str, typer.Argument(metavar="FILE", help="A file, a bag's folder or a bundled name.")],
+    settings: Sets = None,
+    plugin: Plugins = None,
+    as_json: Json = False,
+) -> None:
+    """Show what was understood of a path, a map, a log, a tree, a vehicle or a scenario.
+
+    Try the options of a path or a log with --set, as in --set closed=true.
+    """
+    from autonomy.scenario.inspection import inspect_file
+
+    facts = inspect_file(name, settings or (), plugin or ())
+    print(json.dumps(facts, indent=2) if as_json else "\n".join(_lines(facts)))
+
+
+def _lines(facts: dict[str, Any], indent: str = "") -> Iterator[str]:
+    for key, value in facts.items():
+        if value and isinstance(value, dict):
+            yield f"{indent}{key}:"
+            yield from _lines(value, f"{indent}  ")
+        else:
+            yield f"{indent}{key}: {_in_words(value)}"
+
+
+def _in_words(value: Any) -> str:
+    if value in (None, "", [], {}):
+        return "none"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list):
+        return f"[{', '.join(map(_in_words, value))}]"
+    return f"{round(value, 4):.12g}" if isinstance(value, float) else " ".join(str(value).split())
