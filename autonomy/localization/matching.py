@@ -60,16 +60,18 @@ def judge(walls: Walls, view: View, poses: Array, sigma: float) -> Fit:
 
 @kernel
 def _spread(points: Array, spacing: float, count: int) -> Array:
-    kept = np.empty((len(points), 2))
+    """The means of runs of hits. Keeping the first hit that is far enough would favour noise of one sign."""
+    means = np.empty((len(points), 2))
     while True:
-        n = 0
+        n, first, sum_x, sum_y = 0, 0, 0.0, 0.0
         for i in range(len(points)):
-            x, y = points[i, 0], points[i, 1]
-            if n == 0 or (x - kept[n - 1, 0]) ** 2 + (y - kept[n - 1, 1]) ** 2 >= spacing**2:
-                kept[n, 0], kept[n, 1] = x, y
-                n += 1
+            sum_x, sum_y, after = sum_x + points[i, 0], sum_y + points[i, 1], min(i + 1, len(points) - 1)
+            dx, dy = points[after, 0] - points[first, 0], points[after, 1] - points[first, 1]
+            if after == i or dx * dx + dy * dy >= spacing**2:
+                means[n, 0], means[n, 1] = sum_x / (i + 1 - first), sum_y / (i + 1 - first)
+                n, first, sum_x, sum_y = n + 1, after, 0.0, 0.0
         if n <= count:
-            return kept[:n]
+            return means[:n]
         spacing *= max(n / count, 1.1)
 
 
@@ -106,7 +108,8 @@ def _miss(
         nx, ny = faces[face, 2], faces[face, 3]
         facing = nx * beam_x + ny * beam_y
         if facing <= 0 or facing**2 < _BACK_FACE**2 * (beam_x**2 + beam_y**2):
-            across, aside = dx * nx + dy * ny, max(abs(dx * ny - dy * nx) - 2 * resolution, 0.0)
+            across = dx * nx + dy * ny
+            aside = max(math.sqrt(abs(dx * dx + dy * dy - across**2)) - 2 * resolution, 0.0)
             return across, across**2 + aside**2, nx, ny
         depth = 2 * attempt * resolution
         look_x, look_y = x - dx - depth * nx, y - dy - depth * ny

@@ -15,7 +15,8 @@ _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0))
 
 
 class Walls(NamedTuple):
-    """`faces` is (n, 4): a point on a wall and its unit normal, toward open space. `nearest[row, column]` is an
+    """`faces` is (n, 4): a point on a wall and its unit normal, toward open space, or zero where it
+    is not known. `nearest[row, column]` is an
     index into it, or -1. `to_cell` takes a point on the map to its cell: the cosine and sine of the grid's
     heading over its resolution, and the column and row of the map's origin."""
 
