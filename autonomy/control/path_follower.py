@@ -78,17 +78,13 @@ class PathFollower:
         aim = (x * reach / radius, y * reach / radius) if x > 0 else (0.0, math.copysign(reach, y))
         pivot = pivot_distance(self._vehicle, speed)
         curvature = pursuit_curvature(*aim, pivot)
-        way = None
-        if x > 0 and abs(curvature) <= self._vehicle.max_curvature:
+        way, lock = None, self._vehicle.max_curvature
+        if x > 0 and abs(curvature) <= lock:
             joint = beyond if radius == reach else len(ahead)
             way = np.concatenate((arc_to(*aim, curvature, pivot, self._spacing), (aim,), ahead[joint + 1 :]))
-        curvature = min(max(curvature * understeer(self._vehicle, speed), -self._lock), self._lock)
+        curvature = min(max(curvature * understeer(self._vehicle, speed), -lock), lock)
         wanted = self._speed(match, curvature, speed, commanded, top_speed)
         return Steering(wanted, curvature, 0.0, (x, y), way, match, remaining)
-
-    @property
-    def _lock(self) -> float:
-        return self._vehicle.max_curvature
 
     def _sight(self, speed: float) -> float:
         """How much of the path matters at a speed: the look-ahead, and the room to stop in."""

@@ -14,11 +14,12 @@ from autonomy.core.vehicle import GRAVITY, Vehicle
 
 
 def pivot_distance(vehicle: Vehicle, speed: float) -> float:
-    """How far behind the centre the pivot is. It is the rear axle of a car, and moves forward as the tyres slip."""
-    if vehicle.steering != "ackermann":
-        return 0.0
+    """How far behind the centre the pivot is: the rear axle of a `chassis`, moving forward as its tyres slip.
+
+    Without a chassis the vehicle's model moves the centre along the heading.
+    """
     if (chassis := vehicle.chassis) is None:
-        return vehicle.wheelbase / 2
+        return 0.0
     return vehicle.wheelbase - chassis.to_front_axle - speed**2 / (chassis.friction * GRAVITY * chassis.rear_stiffness)
 
 
