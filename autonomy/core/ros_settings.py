@@ -1,23 +1,34 @@
 """What a vehicle file says about ROS 2, beyond its sensors' topics."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from autonomy.core.settings import Settings
+
+ACKERMANN = "ackermann_msgs/msg/AckermannDriveStamped"
 
 
 class CommandTopic(Settings):
     topic: str = "cmd_vel"
+    """Where the base listens. A name without a leading `/` follows the node's namespace."""
     type: Literal[
         "ackermann_msgs/msg/AckermannDriveStamped", "geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped"
     ] = "geometry_msgs/msg/TwistStamped"
+    """What the base takes. It ignores any other type in silence."""
 
 
 class Frames(Settings):
     map: str = "map"
+    """The frame of the map, of a pose sensor and of `initialpose`."""
     odom: str = "odom"
+    """The frame in which odometry drifts."""
     base: str = "base_link"
+    """The frame on the vehicle whose pose ROS 2 messages carry. The vehicle's `base_link` says where it lies."""
 
 
 class RosSettings(Settings):
     command: CommandTopic = CommandTopic()
     frames: Frames = Frames()
+    watchdog: Annotated[float, Field(ge=0.05, le=2)] = 0.15
+    """How long a tick may take before the watchdog stops the vehicle, s."""
