@@ -1,30 +1,32 @@
 """The MCAP file, as blocks that each stand or fall alone.
 
-The first chunk holds the set-up. After it, each block of ticks is two chunks: its body, then a small digest. The
-reader finds chunks by walking the file and never needs the index at its end, which a cut file does not have.
+The first chunk holds the set-up. After it, each block of ticks is two chunks: its body, then a small digest.
 """
 
-import io
-import os
 import struct
-import threading
 import zlib
-from collections.abc import Iterable, Iterator
-from pathlib import Path as FilePath
+from collections import Counter
 from typing import Any, NamedTuple
 
 import zstandard
+from mcap import records
+from mcap.data_stream import RecordBuilder
 from mcap.opcode import Opcode
-from mcap.writer import MCAP0_MAGIC, Writer
+from mcap.writer import MCAP0_MAGIC
 
-from autonomy.core.errors import InputError, Place
 
-LIBRARY = "autonomy"
-MAX_CHUNK_BYTES = 2**30
+def _serialised(*parts: records.McapRecord) -> bytes:
+    builder = RecordBuilder()
+    for part in parts:
+        part.write(builder)
+    return builder.end()
 
-_RECORD = struct.Struct("<BQ")  # opcode, length
-_CHUNK = struct.Struct("<16xQI4x4s8x")  # uncompressed size, its CRC, compression
-_MESSAGE_HEADER_BYTES = 22
+
+OPENING = MCAP0_MAGIC + _serialised(records.Header(profile="", library="autonomy"))
+RECORD = struct.Struct("<BQ")  # opcode, length
+MESSAGE = struct.Struct("<BQHIQQ")  # the same, then channel, sequence, log time and publish time
+
+_COMPRESSION_LEVEL = 1  # a scan's noise does not compress, however hard one tries
 
 
 class Schema(NamedTuple):
@@ -34,13 +36,8 @@ class Schema(NamedTuple):
     message_encoding: str
 
 
-class Entry(NamedTuple):
-    """One message. Its `parts` are buffers, joined only when it is written, so that a large array is not copied."""
-
-    topic: str
-    schema: Schema
-    nanoseconds: int
-    parts: tuple[Any, ...]
+# A message: its topic, its schema, its time in nanoseconds, and the buffers that its data is joined from.
+Entry = tuple[str, Schema, int, tuple[Any, ...]]
 
 
 class Block:
@@ -53,145 +50,97 @@ class Block:
 
     def add(self, topic: str, schema: Schema, *parts: Any) -> list[int]:
         """Add a message, and return the address of its part 1: the block, the message, the byte."""
-        self.entries.append(Entry(topic, schema, self.nanoseconds, parts))
+        self.entries.append((topic, schema, self.nanoseconds, parts))
         return [self.number, len(self.entries) - 1, len(parts[0])]
 
 
-class Damaged(Exception):
-    """A chunk is not as it was written."""
-
-
 class ChunkEncoder:
-    """Turns chunks into the file's bytes. It leaves the writing to its caller."""
+    """Gives the bytes that follow `OPENING`. The library's own writer is too slow over small messages."""
 
     def __init__(self) -> None:
-        self._sink = _Sink()
-        self._writer = Writer(self._sink, chunk_size=MAX_CHUNK_BYTES)  # type: ignore[arg-type]
-        self._writer.start(library=LIBRARY)
-        self._schemas: dict[str, int] = {}
-        self._channels: dict[tuple[str, str], int] = {}
+        self._offset = len(OPENING)
+        self._compressor = zstandard.ZstdCompressor(_COMPRESSION_LEVEL)
+        self._schemas: dict[str, records.Schema] = {}
+        self._channels: dict[tuple[str, str], records.Channel] = {}
+        self._counts: Counter[int] = Counter()
+        self._indexes: list[bytes] = []
+        self._end_time = 0
 
-    def encode(self, *chunks: Iterable[Entry]) -> bytes:
-        for chunk in chunks:
-            for topic, schema, nanoseconds, parts in chunk:
-                channel = self._channels.get((topic, schema.name)) or self._register(topic, schema)
-                self._writer.add_message(channel, nanoseconds, b"".join(parts), nanoseconds)
-            self._writer.flush()
-        return self._sink.take()
+    def chunk(self, entries: list[Entry]) -> bytes:
+        """The chunk of some messages in the order of their times, and its indexes."""
+        pieces, size, times_and_offsets = [], 0, dict[int, list[int]]()
+        for topic, schema, time, parts in entries:
+            if (topic, schema.name) not in self._channels:
+                pieces.append(self._declare(topic, schema))
+                size += len(pieces[-1])
+            channel, data = self._channels[topic, schema.name].id, b"".join(parts)
+            times_and_offsets.setdefault(channel, []).extend((time, size))
+            length = MESSAGE.size + len(data)
+            pieces += MESSAGE.pack(Opcode.MESSAGE, length - RECORD.size, channel, 0, time, time), data
+            size += length
+        content, self._end_time = b"".join(pieces), entries[-1][2]
+        chunk = records.Chunk(
+            compression="zstd",
+            data=self._compressor.compress(content),
+            message_start_time=entries[0][2],
+            message_end_time=self._end_time,
+            uncompressed_crc=zlib.crc32(content),
+            uncompressed_size=size,
+        )
+        return self._indexed(chunk, times_and_offsets)
 
     def finish(self) -> bytes:
-        self._writer.finish()
-        return self._sink.take()
+        """The summary, by which other programs find their way."""
+        statistics = records.Statistics(
+            attachment_count=0,
+            channel_count=len(self._channels),
+            channel_message_counts=self._counts,
+            chunk_count=len(self._indexes),
+            message_count=self._counts.total(),
+            message_start_time=0,
+            message_end_time=self._end_time,
+            metadata_count=0,
+            schema_count=len(self._schemas),
+        )
+        end = _serialised(records.DataEnd(data_section_crc=0))
+        footer = records.Footer(summary_start=self._offset + len(end), summary_offset_start=0, summary_crc=0)
+        summary = _serialised(*self._schemas.values(), *self._channels.values(), statistics)
+        return b"".join((end, summary, *self._indexes, _serialised(footer), MCAP0_MAGIC))
 
-    def _register(self, topic: str, schema: Schema) -> int:
+    def _declare(self, topic: str, schema: Schema) -> bytes:
+        new: list[records.McapRecord] = []
         if schema.name not in self._schemas:
-            number = self._writer.register_schema(schema.name, schema.encoding, schema.definition.encode())
-            self._schemas[schema.name] = number
-        channel = self._writer.register_channel(topic, schema.message_encoding, self._schemas[schema.name])
-        self._channels[topic, schema.name] = channel
-        return channel
+            self._schemas[schema.name] = records.Schema(
+                id=len(self._schemas) + 1, name=schema.name, encoding=schema.encoding, data=schema.definition.encode()
+            )
+            new.append(self._schemas[schema.name])
+        channel = self._channels[topic, schema.name] = records.Channel(
+            id=len(self._channels) + 1,
+            topic=topic,
+            message_encoding=schema.message_encoding,
+            metadata={},
+            schema_id=self._schemas[schema.name].id,
+        )
+        return _serialised(*new, channel)
 
-
-class _Sink:
-    def __init__(self) -> None:
-        self._parts: list[bytes] = []
-        self._length = 0
-
-    def write(self, data: bytes) -> None:
-        self._parts.append(data)
-        self._length += len(data)
-
-    def tell(self) -> int:
-        return self._length
-
-    def flush(self) -> None:
-        """There is nothing behind this to flush to."""
-
-    def take(self) -> bytes:
-        parts, self._parts = self._parts, []
-        return b"".join(parts)
-
-
-class ChunkFile:
-    """The chunks of a recording, as far as the file goes. `complete` says whether it was closed properly."""
-
-    def __init__(self, file: FilePath) -> None:
-        self.file, self.complete = file, False
-        self._lock = threading.Lock()
-        try:
-            self._stream = io.FileIO(file)
-        except OSError as error:
-            raise InputError.at(Place(file), f"cannot read it ({error.strerror})", "Check its permissions.") from None
-        try:
-            self._size = os.fstat(self._stream.fileno()).st_size
-            self._check_opening()
-            self._chunks = list(self._walk())
-        except BaseException:
-            self.close()
-            raise
-
-    def __len__(self) -> int:
-        return len(self._chunks)
-
-    def messages(self, number: int) -> list[memoryview]:
-        """The data of each message in a chunk."""
-        record = self._read(*self._chunks[number])
-        try:
-            size, crc, compression = _CHUNK.unpack_from(record)
-            packed = record[_CHUNK.size :]
-            if compression != b"zstd" or size > MAX_CHUNK_BYTES or zstandard.frame_content_size(packed) != size:
-                raise Damaged
-            data = memoryview(zstandard.decompress(packed))
-            if zlib.crc32(data) != crc:
-                raise Damaged
-            return list(_messages_in(data))
-        except (struct.error, zstandard.ZstdError) as error:
-            raise Damaged from error
-
-    def damage(self, where: str) -> InputError:
-        return InputError.at(Place(self.file), f"the recording is damaged {where}", "Copy it again from its source.")
-
-    def close(self) -> None:
-        self._stream.close()
-
-    def _read(self, offset: int, length: int) -> bytes:
-        with self._lock:
-            self._stream.seek(offset)
-            return self._stream.read(length)
-
-    def _check_opening(self) -> None:
-        expected = ChunkEncoder().encode()
-        found = self._read(0, len(expected)).rstrip(b"\0")
-        if found and expected.startswith(found):
-            return
-        if found.startswith(MCAP0_MAGIC):
-            cause = "this MCAP file was not written by autonomy, or another tool has rewritten it"
-        else:
-            cause = "this is not a recording" if self._size else "the file is empty"
-        raise InputError.at(Place(self.file), cause, "Give the run.mcap that `run --out` or `drive` wrote.")
-
-    def _walk(self) -> Iterator[tuple[int, int]]:
-        offset = len(MCAP0_MAGIC)
-        while offset + _RECORD.size <= self._size:
-            opcode, length = _RECORD.unpack(self._read(offset, _RECORD.size))
-            if opcode == Opcode.DATA_END:
-                self.complete = True
-                return
-            start = offset + _RECORD.size
-            if opcode not in (Opcode.HEADER, Opcode.CHUNK, Opcode.MESSAGE_INDEX) or start + length > self._size:
-                break
-            if opcode == Opcode.CHUNK:
-                yield start, length
-            offset = start + length
-        closed = self._size > len(MCAP0_MAGIC) and self._read(self._size - len(MCAP0_MAGIC), 8) == MCAP0_MAGIC
-        if closed:
-            raise self.damage(f"at byte {offset:,}")
-
-
-def _messages_in(data: memoryview) -> Iterator[memoryview]:
-    offset = 0
-    while offset < len(data):
-        opcode, length = _RECORD.unpack_from(data, offset)
-        start, offset = offset + _RECORD.size, offset + _RECORD.size + length
-        if opcode == Opcode.MESSAGE:
-            yield data[start + _MESSAGE_HEADER_BYTES : offset]
+    def _indexed(self, chunk: records.Chunk, times_and_offsets: dict[int, list[int]]) -> bytes:
+        head, tail, offsets = _serialised(chunk), b"", {}
+        for channel, numbers in times_and_offsets.items():
+            offsets[channel] = self._offset + len(head) + len(tail)
+            index = struct.pack(f"<HI{len(numbers)}Q", channel, 8 * len(numbers), *numbers)
+            tail += RECORD.pack(Opcode.MESSAGE_INDEX, len(index)) + index
+            self._counts[channel] += len(numbers) // 2
+        entry = records.ChunkIndex(
+            chunk_start_offset=self._offset,
+            chunk_length=len(head),
+            compression=chunk.compression,
+            compressed_size=len(chunk.data),
+            uncompressed_size=chunk.uncompressed_size,
+            message_start_time=chunk.message_start_time,
+            message_end_time=chunk.message_end_time,
+            message_index_offsets=offsets,
+            message_index_length=len(tail),
+        )
+        self._indexes.append(_serialised(entry))
+        self._offset += len(head) + len(tail)
+        return head + tail

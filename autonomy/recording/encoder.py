@@ -29,7 +29,7 @@ _LAST_NANOSECOND = (2**31 - 1) * 10**9  # that a ROS stamp can hold
 
 
 class TickEncoder:
-    """Call `add` for each tick, `take` for each block, and `forget` when a block will not reach the file."""
+    """Call `add` for each tick, and `take` for each block."""
 
     def __init__(self) -> None:
         self._block, self._shelf, self._digester = Block(1), Shelf(), Digester()
@@ -41,9 +41,6 @@ class TickEncoder:
         self._board: dict[str, Any] = {}
         self._unstored: dict[str, Any] = {}  # written, but held back by the budget
         self._estimate: Pose | None = None
-
-    def __len__(self) -> int:
-        return len(self._ticks)
 
     def add(self, tick: Tick, truth: Mapping[str, Any]) -> None:
         observation, block, shelf = tick.observation, self._block, self._shelf
@@ -64,12 +61,12 @@ class TickEncoder:
             "proposals": [pack(_without_path(proposal)) for proposal in tick.proposals],
             "guard": [pack(intervention) for intervention in tick.interventions],
             "error": tick.error,
-            "truth": {name: shelf.keep(f"/truth/{name}", value) for name, value in truth.items()},
+            "truth": {name: pack(value) for name, value in truth.items()},
             **self._node_changes(tick),
             **self._pictures(tick),
             "values": shelf.fresh,
         }
-        record.update((name, part) for name, part in occasional.items() if part)
+        record |= {name: part for name, part in occasional.items() if part}
         self._add_frames(tick, truth.get("pose"))
         self._digester.add(tick, truth)
         self._ticks.append(block.add("/autonomy/tick", _TICK, dumps(record))[1])
@@ -80,12 +77,7 @@ class TickEncoder:
         """The block's body and its digest."""
         body, digest = self._block, {**self._digester.take(), "records": self._ticks, "jobs": self._jobs}
         self._block, self._ticks, self._jobs, self._before = Block(body.number + 1), [], {}, None
-        return body.entries, [Entry("/autonomy/digest", _DIGEST, self._nanoseconds, (dumps(digest),))]
-
-    def forget(self) -> None:
-        """The block just taken was dropped, so nothing may refer to it."""
-        self._block, self._digester = Block(self._block.number - 1), Digester()
-        self._shelf, self._unstored = Shelf(self._shelf.next_serial), dict(self._board)
+        return body.entries, [("/autonomy/digest", _DIGEST, self._nanoseconds, (dumps(digest),))]
 
     def _advance_clock(self, time: float) -> None:
         """The file's clock starts at the first tick and never runs backwards."""

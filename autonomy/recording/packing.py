@@ -20,7 +20,8 @@ import numpy as np
 from pydantic_core import PydanticSerializationError, to_json
 
 from autonomy import core
-from autonomy.core.arrays import Array
+from autonomy.core.arrays import Array, frozen
+from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
 from autonomy.core.marks import Mark
 from autonomy.core.path import Path
@@ -39,7 +40,9 @@ _PATH_POSE_BYTES = 10
 _GRID_CELLS_A_BYTE = 25
 
 _PLAIN = frozenset((str, int, bool, type(None)))
+_PUBLISHED = frozenset((Scan, Grid, Path, Mark))
 _ARRAYS = "/autonomy/arrays"
+_LISTED_NUMBERS = 8  # an array of up to this many costs less as text than as a message
 
 
 def dumps(data: Any) -> bytes:
@@ -59,6 +62,11 @@ def core_types() -> dict[str, type]:
         for name, kind in vars(module).items()
         if isinstance(kind, type) and kind.__module__ == module.__name__ and _field_names(kind)
     }
+
+
+@cache
+def _is_core(kind: type) -> bool:
+    return core_types().get(kind.__name__) is kind
 
 
 @cache
@@ -85,27 +93,31 @@ class Packer:
             return value if math.isfinite(value) else {TAG: "float", "is": repr(value)}
         if kind in _PLAIN:
             return value
+        if kind is Pose and math.isfinite(sum(value)) and type(value.x) is type(value.y) is type(value.yaw) is float:
+            return {TAG: "Pose", "x": value.x, "y": value.y, "yaw": value.yaw}  # as below, but it is the commonest
         if depth > SHOWN_DEPTH and not self._exact:
             return "…"
         if names := _field_names(kind):
             return self._record(value, names, depth + 1)
         if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
+            if not self._exact and 0 < value.size <= _LISTED_NUMBERS:
+                return {TAG: "numbers", "items": value.tolist()}
             return self._array(value if self._exact else _narrowed(value))
-        if isinstance(value, Mapping):
-            return self._mapping(value, depth + 1)
         if isinstance(value, list | tuple):
             items = self._items(value, depth + 1)
             return items if isinstance(value, list) else {TAG: "tuple", "items": items}
-        return self._other(value)
+        return self._mapping(value, depth + 1) if isinstance(value, Mapping) else self._other(value)
 
     def _record(self, value: Any, names: tuple[str, ...], depth: int) -> dict[str, Any]:
         kind = type(value)
-        packed = {TAG: kind.__name__} if core_types().get(kind.__name__) is kind else {}
-        if kind in (Scan, Grid, Path, Mark):
-            packed.update(self._publish(value))
+        packed = self._publish(value) if kind in _PUBLISHED else {}
+        if _is_core(kind):
+            packed[TAG] = kind.__name__
         for name in names:
             if name not in packed:
-                packed[name] = self.pack(getattr(value, name), depth)
+                field = getattr(value, name)
+                plain = type(field) in _PLAIN or (type(field) is float and math.isfinite(field))
+                packed[name] = field if plain else self.pack(field, depth)
         self.weight += _ITEM_BYTES * len(names)
         return packed
 
@@ -146,7 +158,10 @@ class Packer:
         return items if len(items) == len(values) else [*items, f"… and {len(values) - len(items)} more"]
 
     def _mapping(self, mapping: Mapping[Any, Any], depth: int) -> dict[str, Any]:
-        keys, values = self._items(mapping.keys(), depth), self._items(mapping.values(), depth)
+        copy = dict(mapping)  # a leaf on the tick's thread may be changing it
+        keys, values = self._items(copy.keys(), depth), self._items(copy.values(), depth)
+        if not self._exact:
+            keys = [str(key) for key in keys]  # a key of the user's own class would not come back hashable
         if all(isinstance(key, str) and key != TAG for key in keys):
             return dict(zip(keys, values, strict=True))
         return {TAG: "mapping", "keys": keys, "values": values}
@@ -200,6 +215,8 @@ def unpack(data: Any, fetch: Callable[[int, int], memoryview]) -> Any:
         return array
     if tag in ("float", "float32"):
         return (float if tag == "float" else np.float32)(parts["is"])
+    if tag == "numbers":
+        return frozen(parts["items"])
     if tag == "tuple":
         return tuple(parts["items"])
     if tag == "mapping":

@@ -18,7 +18,7 @@ from autonomy.core.errors import InputError, Place
 from autonomy.core.observation import Observation
 from autonomy.engine.tick import Tick
 from autonomy.formats import files
-from autonomy.recording.container import ChunkFile, Damaged
+from autonomy.recording.chunk_file import ChunkFile, Damaged
 from autonomy.recording.packing import unpack
 from autonomy.recording.run_setup import Setup, unpack_setup
 from autonomy.recording.timeline import STATUSES, Digest, Timeline
@@ -80,6 +80,7 @@ class Recording:
                 for node, note in earlier.get("notes", ()):
                     notes[node] = note
             proposals = self._proposals(block, record)
+            marks = {(path, name): self._value(block, serial) for path, name, serial in record.get("marks", ())}
             sensors, messages = self._named(block, record["sensors"]), self._listed(record, "messages")
             return Tick(
                 index=record["index"],
@@ -88,7 +89,7 @@ class Recording:
                 statuses=tuple(statuses),
                 notes=tuple(notes),
                 writes=self._named(block, record.get("writes", {})),
-                marks={(path, name): self._value(block, serial) for path, name, serial in record.get("marks", ())},
+                marks={key: mark for key, mark in marks.items() if mark is not None},
                 proposals=proposals,
                 decision=Decision.among(proposals),
                 interventions=self._listed(record, "guard"),
@@ -113,7 +114,7 @@ class Recording:
     def truth(self, position: int) -> dict[str, Any]:
         """What the simulator knew at that tick; nothing for a run on a vehicle."""
         with self._decoding(position) as (block, row):
-            return self._named(block, block.records[row].get("truth", {}))
+            return self._unpack(block.records[row].get("truth", {}))
 
     def close(self) -> None:
         self._chunks.close()

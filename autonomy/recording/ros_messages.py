@@ -7,7 +7,7 @@ point at those bytes and need not hold them again.
 import math
 import struct
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -95,6 +95,7 @@ def _stamp(nanoseconds: int) -> bytes:
     return _STAMP.pack(*divmod(nanoseconds, _NANOSECONDS))
 
 
+@lru_cache(maxsize=8)
 def _header(nanoseconds: int, frame: str) -> bytes:
     return _stamp(nanoseconds) + _string(frame)
 

@@ -6,6 +6,7 @@ slot that has spent its share keeps its older picture for a while.
 """
 
 from dataclasses import dataclass, is_dataclass
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,10 @@ PICTURE_BYTES_A_SECOND = 30_000
 LIGHT_BYTES = 200  # a value up to this size is never held back
 CREDIT_SECONDS = 2.0  # what a quiet slot saves up, so that an occasional change is stored at once
 
+_SCALARS = (int, float, str, type(None))
 
-@dataclass
+
+@dataclass(slots=True)
 class _Slot:
     value: Any
     serial: int
@@ -29,9 +32,9 @@ class _Slot:
 class Shelf:
     """`fresh` collects, by serial number, the packed values that the present block has not had yet."""
 
-    def __init__(self, first_serial: int = 1) -> None:
+    def __init__(self) -> None:
         self.fresh: dict[str, Any] = {}
-        self.next_serial = first_serial
+        self._serials = count()
         self._slots: dict[str, _Slot] = {}
         self._heavy: dict[str, float] = {}  # the slots that share the budget, and when each is due
         self._in_block: set[int] = set()
@@ -55,10 +58,14 @@ class Shelf:
         slot = self._slots.get(topic)
         if slot is not None and slot.value is value and not _changeable(value):
             return self._listed(slot), True
-        if slot is not None and slot.due > self._now and not isinstance(value, int | float | str | None):
+        if slot is not None and slot.due > self._now and not isinstance(value, _SCALARS):
             return self._listed(slot), False
         packer = Packer(self._block, topic, exact=False)
-        packed, due = packer.pack(value), self._now - CREDIT_SECONDS
+        try:
+            packed = packer.pack(value)
+        except Exception:  # a leaf's malformed value must not cost the recording
+            packed = None
+        due = self._now - CREDIT_SECONDS
         if packer.weight > LIGHT_BYTES:
             sharers = len(self._heavy) + (topic not in self._heavy)
             due = max(due, slot.due if slot else due) + packer.weight * sharers / PICTURE_BYTES_A_SECOND
@@ -69,8 +76,7 @@ class Shelf:
         return self._listed(self._slots[topic])
 
     def _store(self, topic: str, value: Any, packed: Any, due: float) -> _Slot:
-        slot = self._slots[topic] = _Slot(value, self.next_serial, packed, due)
-        self.next_serial += 1
+        slot = self._slots[topic] = _Slot(value, next(self._serials), packed, due)
         return slot
 
     def _listed(self, slot: _Slot) -> int:

@@ -16,7 +16,7 @@ from autonomy.recording.recorder import Recorder
 
 WEAVE = '''
 import numpy as np
-from autonomy import RUNNING, Leaf, Mark, Message, Pose, param, writes
+from autonomy import RUNNING, Grid, Leaf, Mark, Message, Pose, param, writes
 
 
 class Weave(Leaf):
@@ -55,6 +55,21 @@ class Ponder(Leaf):
 
     def update(self):
         self.propose.drive(self.job.result if self.job.done else 1)
+        return RUNNING
+
+
+class Hoard(Leaf):
+    """Goes on changing the list that it writes, and shows a mark that makes no sense."""
+
+    times: list = writes("times")
+
+    def prepare(self):
+        self.own = []
+
+    def update(self):
+        self.own.append(self.time)
+        self.times = self.own
+        self.show("broken", Mark("grid", Grid([1, 2], 0.1)))
         return RUNNING
 '''
 

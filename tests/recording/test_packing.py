@@ -20,7 +20,7 @@ def round_trip(value, exact=True):
     block = Block(1)
     text = dumps(Packer(block, exact=exact).pack(value))
     data = json.loads(text, parse_constant=pytest.fail)
-    return unpack(data, lambda _, number: memoryview(b"".join(block.entries[number].parts)))
+    return unpack(data, lambda _, number: memoryview(b"".join(block.entries[number][-1])))
 
 
 scalars = st.none() | st.booleans() | st.integers() | st.floats() | st.text(st.characters()) | st.binary()

@@ -36,6 +36,12 @@ def test_the_blackboard_holds_what_was_written_long_before(run):
         assert recording.blackboard(77)["nearest"] == run.ticks[77].writes["nearest"]
 
 
+def test_a_list_reads_as_it_was_at_its_tick_and_a_malformed_mark_is_left_out(record, tmp_path):
+    with Recording(record(tmp_path / "run.mcap", {"root": "hoard"}, ticks=20).file) as recording:
+        assert [len(recording.blackboard(index)["times"]) for index in range(20)] == list(range(1, 21))
+        assert recording.complete and recording.tick(19).marks == {}
+
+
 def test_an_unchanged_mark_is_stored_once_and_a_heavy_one_is_thinned_out(run):
     with Recording(run.file) as recording:
         marks = [tick.marks for tick in recording.ticks()]
@@ -119,4 +125,5 @@ def test_the_sample_of_format_1_opens_whole():
         assert recording.complete and len(ticks) == 12
         assert recording.setup.load_tree().initial["speed"] == 0.1
         assert recording.setup.vehicle.name == "turtlebot3"
+        assert ticks[3].observation.messages[0].data == {"n": 1} and recording.truth(11)["pose"].x > 0
         assert ticks[-1].command.speed == 0.1 and len(ticks[-1].observation.scan.ranges) == 8

@@ -5,6 +5,7 @@ import time
 import pytest
 
 from autonomy.core.errors import InputError
+from autonomy.core.messages import SET, Message
 from autonomy.recording import recorder
 from autonomy.recording.reader import Recording
 from autonomy.recording.recorder import new_run_folder
@@ -40,7 +41,7 @@ def test_one_seed_gives_the_same_file_byte_for_byte(record, tmp_path):
 def test_a_slow_disk_costs_a_vehicle_ticks_of_its_recording_and_says_where(
     record, weave, tmp_path, monkeypatch, caplog
 ):
-    monkeypatch.setattr(recorder, "QUEUED_BLOCKS", 3)
+    monkeypatch.setattr(recorder, "QUEUED_BLOCKS", 2)
     disk = SlowDisk(tmp_path)
 
     def after(tick):
@@ -48,12 +49,14 @@ def test_a_slow_disk_costs_a_vehicle_ticks_of_its_recording_and_says_where(
             disk.go.set()
             time.sleep(0.01)
 
-    run = record(disk.pipe, ticks=150, live=True, after=after)
+    tree = {"inputs": {"speed": {"type": "float", "default": 1.0}}, "root": {"weave": {"speed": "$speed"}}}
+    run = record(disk.pipe, tree, ticks=150, messages={40: [Message(SET, {"speed": 1.5})]}, live=True, after=after)
     disk.thread.join()
     assert "too slow" in caplog.text
     with Recording(disk.copy) as recording:
         assert recording.gaps[0].start == 24
         assert sum(map(len, recording.gaps)) == run.recorder.dropped == 150 - len(recording)
+        assert recording.blackboard(24)["speed"] == 1.5
         for position in range(len(recording)):
             tick = recording.tick(position)
             assert (tick.command, tick.notes) == (run.ticks[tick.index].command, run.ticks[tick.index].notes)
@@ -83,8 +86,7 @@ def test_a_simulation_that_cannot_record_does_not_start(record, full_disk):
         record(full_disk)
 
 
-def test_a_simulation_waits_for_a_slow_disk_and_loses_nothing(record, tmp_path, monkeypatch):
-    monkeypatch.setattr(recorder, "QUEUED_BLOCKS", 1)
+def test_a_simulation_waits_for_a_slow_disk_and_loses_nothing(record, tmp_path):
     os.mkfifo(tmp_path / "pipe")
 
     def trickle():
