@@ -5,16 +5,22 @@ import math
 import numpy as np
 from py_trees.common import Status
 
+from autonomy.control.free_space import free_space
+from autonomy.control.gap import aim_into, best_gap
 from autonomy.core import messages
 from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
 from autonomy.core.marks import Mark
+from autonomy.core.scan import Scan
+from autonomy.core.vehicle import Vehicle
 from autonomy.engine.leaf import Leaf
 from autonomy.engine.node import FAILURE, RUNNING, SUCCESS
 from autonomy.engine.ports import param, writes
 from autonomy.localization.dead_reckoning import DeadReckoning
 from autonomy.localization.localizer import Belief, Localizer, Tuning, warm_up
+from autonomy.localization.search import Atlas
 
+_LOOK_AHEAD = 4.0  # vehicle lengths, when crawling
 _RECENT = 0.5  # s; a pose older than this says little about where the vehicle is
 
 
@@ -79,12 +85,12 @@ class Localize(Estimator):
     def prepare(self) -> None:
         super().prepare()
         tuning = Tuning(self.particles, self.points, self.sigma, self.min_fit, self.max_through, self.lost_after)
-        self._localizer = Localizer(self.reckoning, tuning, self.random, self.start_job)
-        self._map, self._crawled = self.map, 0.0
+        self._map, self._crawled, atlas = self.map, 0.0, None
         if self.vehicle.has("scan") and not self.vehicle.has("pose"):
             warm_up()
-            if self._map is not None:
-                self._localizer.use_map(self._map, wait=True)
+            _way_on(Scan(0.0, np.ones(3), -0.1, 0.1, 0.0, 10.0), self.vehicle)
+            atlas = Atlas.of(self._map) if self._map else None
+        self._localizer = Localizer(self.reckoning, tuning, self.random, self.start_job, atlas)
 
     def update(self) -> Status:
         self.reckon()
@@ -103,7 +109,7 @@ class Localize(Estimator):
                 "particles", Mark("points", localizer.particles.poses[:, :2], alert=localizer.belief is Belief.LOST)
             )
             self.show("fit", Mark("number", localizer.fit))
-        if localizer.belief is Belief.SOUND:
+        if localizer.trusted:
             self._crawled = 0.0
             return self.publish(localizer.pose_at(now))
         self.feedback_message = localizer.belief.value
@@ -127,10 +133,18 @@ class Localize(Estimator):
         if self._crawled > self.search_distance:
             self.feedback_message += f", even after {self.search_distance:g} m; give a `start`"
             return FAILURE
-        if self.search_speed:
-            angles, ranges = self.scan.sector(-1.2, 1.2)
-            room = np.nan_to_num(ranges, nan=0.0, posinf=3.0, neginf=0.0).clip(0, 3.0) ** 2
-            self.propose.drive(
-                min(self.search_speed, self.vehicle.cruise.speed), 2 * (angles @ room) / (room.sum() + 1e-9)
-            )
+        if self.search_speed and (scan := self.observation.scan):
+            curvature = _way_on(scan, self.vehicle)
+            if curvature is None:
+                self.feedback_message += ", and there is no way on; give a `start`"
+                return FAILURE
+            self.propose.drive(min(self.search_speed, self.vehicle.cruise.speed), curvature)
         return RUNNING
+
+
+def _way_on(scan: Scan, vehicle: Vehicle) -> float | None:
+    """The curvature into the best gap ahead, if there is room to go on and still to stop well clear."""
+    reach = max(_LOOK_AHEAD * vehicle.length, 1.0)
+    space = free_space(scan, math.pi / 2, vehicle.width, 2 * reach)
+    aim = aim_into(space, best_gap(space, reach, 0.0))
+    return 4 * math.sin(aim.angle) / reach if aim.room > reach / 2 else None

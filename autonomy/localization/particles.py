@@ -21,24 +21,19 @@ _SCALE_DRIFT = 0.001  # a √m
 _UNLIKELY = 12.0  # log weights under the best at which a particle is dropped
 _TURN_AS_DISTANCE = 2.0  # m a radian, where poses are compared
 
+# How odometry errs. The errors are random walks, so that they do not depend on the sensors' rates.
+_WANDER = 0.03  # m a √m
+_SLIDE = 0.03  # m a √rad
+_VEER = 0.02  # rad a √m
+_TURN = 0.05  # rad a √rad
+_CREEP = 0.002  # m and rad a step, also at rest
 
-@dataclass(frozen=True)
-class MotionNoise:
-    """How odometry errs. The errors are random walks, so that they do not depend on the sensors' rates."""
 
-    along: float = 0.03  # m a √m
-    across: float = 0.03  # m a √m
-    veer: float = 0.02  # rad a √m
-    turn: float = 0.05  # rad a √rad
-    slide: float = 0.03  # m a √rad
-    creep: float = 0.002  # m and rad a step, also at rest
-
-    def variances(self, step: Pose) -> tuple[float, float, float]:
-        """Along, across and of the heading, after `step`."""
-        distance, turn = math.hypot(step.x, step.y), abs(step.yaw)
-        anyway = self.slide**2 * turn + self.creep**2
-        heading = self.veer**2 * distance + self.turn**2 * turn + self.creep**2
-        return self.along**2 * distance + anyway, self.across**2 * distance + anyway, heading
+def odometry_variances(step: Pose) -> tuple[float, float, float]:
+    """Of x, y and the heading, after `step`."""
+    distance, turn = math.hypot(step.x, step.y), abs(step.yaw)
+    position = _WANDER**2 * distance + _SLIDE**2 * turn + _CREEP**2
+    return position, position, _VEER**2 * distance + _TURN**2 * turn + _CREEP**2
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,16 +69,14 @@ class Particles:
         x, y, yaw, scale = self.states[0].tolist()
         return Pose(x, y, yaw).compose(Pose(scale * step.x, scale * step.y, step.yaw))
 
-    def moved(self, step: Pose, noise: MotionNoise) -> "Particles":
+    def moved(self, step: Pose) -> "Particles":
         cos, sin, scale = np.cos(self.states[:, 2]), np.sin(self.states[:, 2]), self.states[:, 3]
         dx, dy = cos * step.x - sin * step.y, sin * step.x + cos * step.y
         states = self.states + np.array((scale * dx, scale * dy, np.full(len(self), step.yaw), 0 * scale)).T
         slopes = np.zeros_like(self.covariances) + np.eye(4)
         slopes[:, 0, 2], slopes[:, 1, 2], slopes[:, 0, 3], slopes[:, 1, 3] = -scale * dy, scale * dx, dx, dy
-        axes = np.zeros_like(self.covariances) + np.eye(4)
-        axes[:, 0, 0], axes[:, 0, 1], axes[:, 1, 0], axes[:, 1, 1] = cos, -sin, sin, cos
-        added = axes * (*noise.variances(step), _SCALE_DRIFT**2 * math.hypot(step.x, step.y))
-        covariances = slopes @ self.covariances @ slopes.swapaxes(1, 2) + added @ axes.swapaxes(1, 2)
+        added = np.diag((*odometry_variances(step), _SCALE_DRIFT**2 * math.hypot(step.x, step.y)))
+        covariances = slopes @ self.covariances @ slopes.swapaxes(1, 2) + added
         return Particles(states, covariances, self.weights)
 
     def fitted(self, walls: Walls, view: View, sigma: float) -> "Particles":

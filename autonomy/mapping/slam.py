@@ -10,7 +10,7 @@ from autonomy.core.scan import Scan
 from autonomy.localization.background import Pending, Starter, at_once
 from autonomy.localization.dead_reckoning import DeadReckoning
 from autonomy.localization.matching import View, judge
-from autonomy.localization.particles import MotionNoise, Particles
+from autonomy.localization.particles import Particles
 from autonomy.localization.walls import Walls
 from autonomy.mapping.keyframe import Keyframe
 from autonomy.mapping.occupancy import Occupancy
@@ -21,7 +21,6 @@ _COVERED = 4  # keyframes within the spacing at which a place needs no more: two
 _SURE = (0.01, 0.005)  # standard deviations of the first pose, m and rad
 _THROUGH, _LOST_AFTER = 0.5, 1.0  # it is lost when this share of hits lies behind walls for so many seconds
 _SECONDS, _SECONDS_A_KEYFRAME = 0.02, 1e-4  # what the survey needs for a step, at most
-_NOISE = MotionNoise()
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ class Slam:
         if scan.stamp == self._stamp:
             return
         self._stamp, reckoned = scan.stamp, self._reckoning.pose_at(scan.stamp)
-        self._estimate, self._reckoned = self._estimate.moved(reckoned.relative_to(self._reckoned), _NOISE), reckoned
+        self._estimate, self._reckoned = self._estimate.moved(reckoned.relative_to(self._reckoned)), reckoned
         if self.survey.walls is None or self._track(self.survey.walls, View.of(scan, _POINTS)):
             self._fitted_at = scan.stamp
         if self._surveying is None:

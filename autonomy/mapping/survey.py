@@ -15,7 +15,7 @@ from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose, wrap_angle
 from autonomy.core.scan import Scan
 from autonomy.localization.matching import align, judge
-from autonomy.localization.particles import MotionNoise
+from autonomy.localization.particles import odometry_variances
 from autonomy.localization.walls import Walls
 from autonomy.mapping.keyframe import Keyframe, walls_of
 from autonomy.mapping.pose_graph import PoseGraph, edge
@@ -33,7 +33,6 @@ _NEIGHBOUR_FIT, _LOOP_FIT, _THROUGH = 0.15, 0.5, 0.1  # shares of hits: least on
 _SHARED_ERRORS = 0.25  # of a match's information; its hits do not err independently
 _STRAIN = 0.05  # m by which a loop has to be open for the whole graph to be optimised at once
 _OPTIMISE_EVERY = 40  # keyframes
-_NOISE = MotionNoise()
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +113,7 @@ class Survey:
         new = len(self.keyframes)
         if unbroken:
             step = keyframe.reckoned.relative_to(self.keyframes[-1].reckoned)
-            return edge(new - 1, new, step, np.diag(np.reciprocal(_NOISE.variances(step))), scaled=True)
+            return edge(new - 1, new, step, np.diag(np.reciprocal(odometry_variances(step))), scaled=True)
         return edge(self.anchor, new, guess.relative_to(self.graph.pose(self.anchor)), np.diag(_DOUBT**-2))
 
     def _match(self, walls: Walls, guess: Pose, old: int, least_fit: float) -> Array | None:
