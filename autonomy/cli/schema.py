@@ -1,0 +1,25 @@
+import json
+from enum import Enum
+from typing import Annotated
+
+import typer
+
+from autonomy.cli.options import Json, Plugins
+
+
+class Kind(str, Enum):
+    tree = "tree"
+    scenario = "scenario"
+    vehicle = "vehicle"
+
+
+def command(
+    kind: Annotated[Kind, typer.Argument(help="The kind of file.")] = Kind.tree,
+    plugin: Plugins = None,
+    _: Json = False,
+) -> None:
+    """Print the JSON Schema of a kind of file, for completion in editors."""
+    from autonomy.engine.registry import Registry
+    from autonomy.scenario.schemas import schema_of
+
+    print(json.dumps(schema_of(kind.value, Registry(plugin or ())), indent=2))
