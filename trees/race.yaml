@@ -1,0 +1,45 @@
+version: 1
+doc: Race from the map alone. Plan a line, drive it near the limit, and pass what is in the way.
+inputs:
+  map: {type: map, doc: The track.}
+  start: {type: pose, default: null, doc: A guess at where the car starts. Without one it searches the map.}
+  speed: {type: float, default: null, doc: "Top speed, m/s. By default the vehicle's limit."}
+  effort: {type: float, default: 1.0, doc: Scales the accelerations. Start lower on a real car.}
+  margin: {type: float, default: null, doc: "From the line to the walls, m. By default 0.6 car lengths."}
+  careful_speed: {type: float, default: 2.0, doc: "Top speed while the car does not know where it is, m/s."}
+root:
+  reactive_sequence:
+    - reactive_fallback:
+        name: look
+        children:
+          - reactive_sequence:
+              - localize: {map: $map, start: $start}
+              - plan_raceline: {map: $map, start: $start, speed: $speed, effort: $effort, margin: $margin}
+              - find_obstacles: {map: $map}
+              - watch_traffic
+              - watch_stuck
+              - set: {lost: false}
+          - set: {lost: true}
+    - state_machine:
+        name: drive
+        initial: on_the_line
+        states:
+          on_the_line:
+            do: {follow_raceline: {line: $line, effort: $effort}}
+          trailing:
+            do: {follow_raceline: {line: $line, effort: $effort, speed: $trailing_speed}}
+          overtaking:
+            do: {follow_raceline: {line: $line, effort: $effort}}
+          lost:
+            do: {follow_gap: {speed: $careful_speed}}
+          backing_out:
+            do: {force_success: {do: {back_out: {toward: $line}}}}
+        transitions:
+          - {from: "*", to: lost, when: $lost}
+          - {from: lost, to: on_the_line, when: not $lost}
+          - {from: [on_the_line, trailing, overtaking], to: backing_out, when: $stuck}
+          - {from: trailing, to: backing_out, when: $traffic == "too close" and speed < 0.05}
+          - {from: backing_out, to: on_the_line, after: success}
+          - {from: [on_the_line, overtaking], to: trailing, when: $traffic == "blocked" or $traffic == "too close"}
+          - {from: [on_the_line, trailing], to: overtaking, when: $traffic == "passing"}
+          - {from: [trailing, overtaking], to: on_the_line, when: $traffic == "clear"}
