@@ -25,18 +25,20 @@ SLIP_SPEED = 0.5  # below this the tyres do not slip, m/s
 LOOK_AHEAD = 0.3  # along the path while braking, s
 YAW_RESPONSE = 0.06  # time allowed to reach the wanted yaw rate, s
 SLIP_GAIN = 3.0  # extra yaw rate that builds the slip a bend needs, 1/s
-LEAST_BRAKING = 0.3  # share of the hardest braking that is used even when the bend takes all the grip
+LEAST_BRAKING = 0.2  # share of the hardest braking that is used even when the bend takes all the grip
 REVERSE_LAG = 5.0  # the F1TENTH speed controller is this many times slower to stop from reverse than to speed up
 GRIP_USED = 0.9  # of tyres that saturate
 SWERVE = 1.25  # the most sideways acceleration while braking, times the friction, where tyres do not saturate
 SWERVE_ON_GRIP = 0.75  # and where they do
-SPIN = 1.0  # with this much slip the car is out of control, rad
+SLIDE = 0.35  # with this much slip, a car whose tyres saturate is out of control, rad
+SPIN = 1.0  # the model means nothing beyond this slip, rad
 
 # How far a prediction may be off, in metres for each metre travelled.
 DOUBT_ON_A_PATH = 0.008  # where steering corrects errors
 DOUBT_ON_AN_ARC = 0.02  # where it is held
 STEERING_ERROR = 0.008  # rad; adds up with distance where the steering is held and tyres slip
-SKID = 0.2  # each radian of slip beyond this adds as much doubt; less for tyres that saturate
+DOUBT_AT_THE_LIMIT = 0.15  # where a tyre has no grip left
+SKID = 0.2  # each radian of slip beyond this adds as much doubt
 
 MARGIN_POSES = 3
 LONGEST_STOP = 3000  # steps
@@ -286,7 +288,11 @@ def _doubt(m: _Model, s: State, corrected: bool, travelled: float) -> float:
     doubt = DOUBT_ON_A_PATH if corrected else DOUBT_ON_AN_ARC
     if m.agility and not corrected:
         doubt += travelled * STEERING_ERROR / m.turning_base
-    return doubt + max(abs(s.slip) - (SKID / 2 if m.saturates else SKID), 0.0)
+    if m.saturates and s.speed > SLIP_SPEED:
+        front = m.front_stiffness * abs(s.steer - s.slip - m.front * s.yaw_rate / s.speed)
+        rear = m.rear_stiffness * abs(m.rear * s.yaw_rate / s.speed - s.slip)
+        doubt += DOUBT_AT_THE_LIMIT * min(max((max(front, rear) - SWERVE_ON_GRIP) / (1 - SWERVE_ON_GRIP), 0.0), 1.0)
+    return doubt + max(abs(s.slip) - SKID, 0.0)
 
 
 @kernel
@@ -330,7 +336,7 @@ def _sweep(model: Numbers, state: Numbers, speed: float, steer: float, path: Arr
             forward, turning, slip = mean / pace, s.yaw_rate / pace, s.slip
         travelled += pace * dt
         doubt += pace * dt * _doubt(m, s, corrected, travelled)
-        if m.saturates and abs(s.slip) >= SPIN / 2:
+        if m.saturates and abs(s.slip) >= SLIDE:
             doubt = math.inf
         if travelled - poses[count - 1, 3] >= m.radius / 8:
             if count + MARGIN_POSES + 2 > len(poses):
