@@ -1,0 +1,15 @@
+version: 1
+doc: On a track that it has never seen, map a lap, log a lap of waypoints, then race two laps with RRT*.
+root:
+  reactive_sequence:
+    - build_map     # it stops adding to the map once the track is known, and goes on giving the pose
+    - time_laps
+    - schedule:
+        - {name: map, laps: 1, run: [wall_follow]}
+        - {name: log, laps: 1, run: [log_waypoints, wall_follow]}
+        - name: race
+          laps: 2
+          run:
+            - reactive_sequence:
+                - rrt_star
+                - follow_path: {path: $plan, speed: 8, lateral_acceleration: 8}
