@@ -32,4 +32,5 @@ def read_commands(file: str | os.PathLike[str]) -> Commands:
 def has_only_commands(file: str | os.PathLike[str]) -> bool:
     """Whether a file is a table of commands and not also a path, as a trajectory is."""
     head = read_text(file)[:_HEAD].lower()
-    return COLUMNS[0] in head and "x" not in read_sheet(file, COLUMNS).names
+    names = read_sheet(file, COLUMNS).names if "cmd" in head else ()
+    return COLUMNS[0] in names and "x" not in names

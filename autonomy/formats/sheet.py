@@ -22,13 +22,15 @@ from autonomy.formats.text import read_text
 from autonomy.formats.units import UNITS, Units, split_unit
 from autonomy.formats.validation import shown
 
-MAX_CHARACTERS = 50_000_000
+MAX_BYTES = 64 * 2**20
 MAX_LINES = 500_000
 MAX_LINE_LENGTH = 100_000
 MAX_CELLS = 4_000_000
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
-_COMMENTS = ("#", "%", "//")
+# A spreadsheet's error value starts like a comment, but is a damaged cell.
+_COMMENT = re.compile(r'(\s*(?:"\s*)?)(#(?!DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!)#*|%+|//|```)\s*')
+_TOTALS = {"total", "totals", "sum"}
 _SAMPLED_LINES = 40
 _PLAIN = re.compile(r"[-+]?(([0-9]+([.,][0-9]*)?|[.,][0-9]+)(e[-+]?[0-9]+)?|nan|inf|infinity)", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[0-9]{1,3}([.,' \xa0\u202f])[0-9]{3}(\1[0-9]{3})*((?!\1)[.,][0-9]+)")
@@ -116,7 +118,7 @@ def read_sheet(file: str | os.PathLike[str], known: Collection[str], columns: Se
     """
     file = files.absolute(file)
     lines = _lines(file)
-    content = [(line, text) for line, text in lines if not text.lstrip('" ').startswith(_COMMENTS)]
+    content = [(line, text) for line, text in lines if not _COMMENT.match(text)]
     sample = [text for _, text in content[-_SAMPLED_LINES:]]
     delimiter = max(_DELIMITERS, key=lambda delimiter: _share_of_numbers(sample, delimiter))
     if sum(text.count(delimiter) if delimiter != " " else len(text.split()) for _, text in content) > MAX_CELLS:
@@ -127,6 +129,8 @@ def read_sheet(file: str | os.PathLike[str], known: Collection[str], columns: Se
         cause = "there are no rows of numbers" if lines else "the file is empty"
         raise InputError.at(Place(file), cause, "Write a row a line, with commas between its numbers.")
     body = rows[start:]
+    if len(body) > 1 and _TOTALS & {cell.lower() for cell in body[-1][1]}:
+        body.pop()
     width = Counter(len(cells) for _, cells in body).most_common(1)[0][0]
     header = _header([(line, text) for line, text in lines if line < body[0][0]], delimiter, width, known)
     if columns is not None:
@@ -138,9 +142,8 @@ def read_sheet(file: str | os.PathLike[str], known: Collection[str], columns: Se
 
 
 def _lines(file: FilePath) -> list[tuple[int, str]]:
-    text = read_text(file)
-    if len(text) > MAX_CHARACTERS or text.count("\n") > MAX_LINES:
-        cause = f"the table has over {MAX_LINES:,} lines or {MAX_CHARACTERS:,} characters"
+    if len(files.read_bytes(file)) > MAX_BYTES or (text := read_text(file)).count("\n") > MAX_LINES:
+        cause = f"the table is over {MAX_BYTES >> 20} MB or {MAX_LINES:,} lines"
         raise InputError.at(Place(file), cause, "Thin it out, or split it.")
     lines = [(line, each) for line, each in enumerate(text.split("\n"), 1) if each.strip()]
     for line, each in lines:
@@ -192,19 +195,19 @@ def _header(above: list[tuple[int, str]], delimiter: str, width: int, known: Col
     units: list[str] = []
     unknown = None
     for line, text in reversed(above[-_SAMPLED_LINES:]):
-        bare = re.sub(r'^(\s*"?)\s*(#+|%+|//)\s*', r"\1", text)
-        is_comment = bare != text
+        comment = _COMMENT.match(text)
+        bare = comment[1] + text[comment.end() :] if comment else text
         for each in (delimiter, *_DELIMITERS):
             # Between spaces, a unit in brackets would count as a column of its own.
             cells = _cells(re.sub(r" (?=[(\[])", "", bare) if each == " " else bare, each)
             fits = len(cells) == width or (each == delimiter != " " and len(cells) > 1)
             if fits and any(split_unit(cell)[0] in known for cell in cells):
                 padded = zip(cells, units + [""] * len(cells), strict=False)
-                return line, [f"{cell} [{unit}]" if unit else cell for cell, unit in padded]
+                return line, [cell if split_unit(cell)[1] else f"{cell} [{unit}]" for cell, unit in padded]
         cells = [cell.strip("()[]") for cell in _cells(bare, delimiter)]
         if cells and all(cell.lower() in UNITS or cell in ("", "-") for cell in cells):
             units = [cell.strip("-") for cell in cells]
-        elif len(cells) == width and not is_comment:
+        elif len(cells) == width and not comment:
             unknown = unknown or (line, cells)
     return unknown
 
@@ -214,17 +217,21 @@ def _squared(file: FilePath, header: _Row | None, body: list[_Row], width: int) 
     if titles and len(titles) == width - 1 and _counts_rows([cells[0] for _, cells in body]):
         titles = ["", *titles]  # R writes row numbers, and no header for them
     width = len(titles) or width
-    # Files that were joined repeat their header.
-    body = [(line, cells) for line, cells in body if cells != titles]
+    named = [split_unit(title) for title in titles]
+    body = [(line, cells) for line, cells in body if not _repeats_header(cells, named)]
     for line, cells in body:
         if len(cells) > width or (len(cells) < width and not titles):
             cause = f"the line has {len(cells)} values, and {'the header' if titles else 'most lines'} {width}"
             remedy = "Give every line the same columns. With decimal commas, put semicolons between them."
             raise InputError.at(Place(file, line), cause, remedy)
         cells += [""] * (width - len(cells))
-    named = [split_unit(title) for title in titles]
     names, units = tuple(name for name, _ in named), tuple(unit for _, unit in named)
     return Sheet(file, names, units, [cells for _, cells in body], [line for line, _ in body], header_line or None)
+
+
+def _repeats_header(cells: list[str], named: list[tuple[str, str]]) -> bool:
+    """As in files that were joined."""
+    return cells[-1][0].isalpha() and number(cells[-1]) is None and list(map(split_unit, cells)) == named
 
 
 def _counts_rows(cells: list[str]) -> bool:

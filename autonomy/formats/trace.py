@@ -1,5 +1,6 @@
 """Points as a file or a logger gave them, and how they become a path that can be driven."""
 
+import logging
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ from autonomy.core.errors import InputError, Place, Problem
 from autonomy.core.path import Path, looks_closed
 from autonomy.core.settings import Settings
 
+_log = logging.getLogger(__name__)
+
 MAX_LENGTH = 1_000_000.0  # m
 MAX_COORDINATE = 1e8  # m; UTM and Earth-centred frames stay well below
 SAME_POINT = 1e-5  # m
@@ -20,6 +23,8 @@ JUMP = 1000.0  # m; a step is a jump when it is longer than this, and than JUMP_
 JUMP_SPACINGS = 20
 LAP_TOLERANCE = 1.0  # m that a second lap may lie beside the first,
 LAP_TOLERANCE_SHARE = 0.05  # and at most this share of the path's extent
+_STRAY_SHARE = 0.1  # of a second lap's points may lie up to twice as far
+_OVERRUN_SHARE = 0.05  # of a lap is cut off without a word
 _SEAM_SLOPE = 0.25  # how steeply the end of a lap may lead sideways into its start
 
 
@@ -62,6 +67,10 @@ def path_of(trace: Trace, options: PathOptions) -> Path:
         raise InputError.at(trace.place(0), "the path has only one distinct point", "Give at least two.")
     _check_steps(trace, kept, options.max_step)
     lap = None if options.closed is False else _first_lap(trace.points[kept])
+    doubts = list(trace.doubts)
+    if lap is not None and len(kept) - lap > _OVERRUN_SHARE * lap:
+        cause, remedy = "a second lap starts here, and is left out", "To drive it all, give the path `closed: false`."
+        doubts.append(Problem(trace.place(kept[lap]), cause, remedy, warning=True))
     kept = kept[:lap]
     closed = (lap is not None or looks_closed(trace.points[kept])) if options.closed is None else options.closed
     while closed and math.dist(trace.points[kept[0]], trace.points[kept[-1]]) <= SAME_POINT and len(kept) > 2:
@@ -70,6 +79,8 @@ def path_of(trace: Trace, options: PathOptions) -> Path:
         if options.closed:
             raise InputError.at(trace.place(0), "a closed path needs three points", "Add some, or remove `closed`.")
         return path_of(trace, options.model_copy(update={"closed": False}))
+    for doubt in doubts:
+        _log.warning("%s: %s. %s", doubt.place, doubt.cause, doubt.remedy)
     speeds, widths = (None if values is None else values[kept] for values in (trace.speeds, trace.widths))
     return Path(trace.points[kept], closed, speeds, widths)
 
@@ -98,7 +109,7 @@ def _check_steps(trace: Trace, kept: Array, max_step: float | None) -> None:
 
 
 def _first_lap(points: Array) -> int | None:
-    """How many points make up one lap, if the line passes its start again and from there on only retraces itself."""
+    """How many points make up one lap, if the line passes its start again and from there on retraces itself."""
     tolerance = min(LAP_TOLERANCE, LAP_TOLERANCE_SHARE * float(np.hypot(*np.ptp(points, axis=0))))
     offsets = points - points[0]
     distances = np.hypot(*offsets.T)
@@ -119,13 +130,14 @@ def _first_lap(points: Array) -> int | None:
 
 
 def _retraces(lap: Array, rest: Array, tolerance: float) -> bool:
-    """Whether `rest` stays beside the loop `lap` and goes round it the same way."""
+    """Whether `rest` stays beside the loop `lap` and goes round it the same way, to its end or for a lap."""
     loop = np.vstack((lap, lap[:1]))
     s = np.append(0.0, np.cumsum(steps_of(loop)))
     samples = np.linspace(0.0, s[-1], min(int(4 * s[-1] / tolerance) + 2, 1_000_000))
     line = np.column_stack([np.interp(samples, s, values) for values in loop.T])
+    rest = rest[: np.searchsorted(np.cumsum(steps_of(rest)), s[-1]) + 1]
     distances, nearest = scipy.spatial.KDTree(line).query(rest)
-    if distances.max() > tolerance:
+    if distances.max() > 2 * tolerance or np.mean(distances > tolerance) > _STRAY_SHARE:
         return False
     progress = (np.diff(samples[nearest], prepend=0.0) + s[-1] / 2) % s[-1] - s[-1] / 2
     travel = steps_of(np.vstack((lap[:1], rest)))

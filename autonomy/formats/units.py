@@ -18,7 +18,7 @@ ANGLE = _spelt((1.0, "rad radians"), (math.pi / 180, "deg degrees °"))
 TURN_RATE = _spelt((1.0, "rad/s radps"), (math.pi / 180, "deg/s degps °/s"))
 UNITS = {*LENGTH, *SPEED, *TIME, *ANGLE, *TURN_RATE, "radpm", "rad/m", "1/m", "mps2", "m/s2", "m/s^2", "m/s²", "px"}
 
-_BRACKETED = re.compile(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]")
+_BRACKETED = re.compile(r"([^(\[]*)[(\[]([^()\[\]]*)[)\]]")
 _SUFFIXED = re.compile(rf"(.+?)(?:[ _]in[ _]| ?/ ?|[ _])({'|'.join(map(re.escape, sorted(UNITS)))})")
 _LONGEST_TITLE = 200
 

@@ -1,10 +1,9 @@
 """Which columns of a waypoint table hold x, y, the speed and the track's widths.
 
-Names settle it. Without names, a column is judged by how it goes with the points: one that turns with the path is a
-heading, whatever its unit and zero, and is never read, since headings are derived from the points.
+Names settle it. Without names, a column is judged by how it goes with the points. A heading is recognised only so as
+to be left out, since headings are derived from the points.
 """
 
-import math
 from pathlib import Path as FilePath
 
 import numpy as np
@@ -12,15 +11,16 @@ import numpy as np
 from autonomy.core.arrays import Array
 from autonomy.core.errors import InputError, Problem
 from autonomy.core.path import looks_closed
+from autonomy.formats.headings import heading_columns, is_heading, may_be_heading
 from autonomy.formats.sheet import Sheet, read_sheet
-from autonomy.formats.trace import PathOptions, Trace, steps_of
+from autonomy.formats.trace import MAX_COORDINATE, PathOptions, Trace, steps_of
 from autonomy.formats.units import LENGTH, SPEED
 
 _POSITIONS = ("{}", "pos_{}", "{}_pos", "position_{}", "{}_position", "pose_{}", "{}_ref", "ref_{}", "{}_coord", "p{}")
 _ROS_POSITIONS = tuple(f"{field}{pose}position_{{}}" for field in ("", "field_") for pose in ("pose_", "pose_pose_"))
 X_NAMES = (*(name.format("x") for name in _POSITIONS + _ROS_POSITIONS), "east", "easting")
 Y_NAMES = (*(name.format("y") for name in _POSITIONS + _ROS_POSITIONS), "north", "northing")
-_SPEEDS = ("speed", "v", "velocity", "vel", "target_speed", "v_ref", "ref_v", "vx", "v_x", "vx_racetraj")
+_SPEEDS = ("speed", "v", "velocity", "vel", "target_speed", "v_ref", "ref_v", "vx", "v_x", "linear_vel_x")
 _WIDTHS = ("w_tr_{}", "width_{}", "{}_width", "w_{}", "d_{}", "d_{}_iqp", "{}")
 _LATITUDES = ("lat", "latitude")
 _KNOWN = {*X_NAMES, *Y_NAMES, *_LATITUDES}
@@ -31,9 +31,8 @@ _STANDSTILL = 0.1  # m/s; odometry reads a little below zero at rest
 _WIDTH_RATIO = 3.0  # two columns are a pair of widths only if their medians are within this factor
 _RACELINE_SPEED = 5  # in s, x, y, heading, curvature, speed, acceleration
 _LEAST_ROWS_FOR_INDEX = 20
-_CHORDS = 200  # headings are compared over at most this many stretches, which evens out a logger's noise
-_HEADING_ERROR = 0.25  # rad, on average
-_UNITS_OF_ANGLE = (1.0, -1.0, math.pi / 180, -math.pi / 180)
+_EPOCH = 1e9  # s since 1970; no coordinate is this large
+_HUGE = 1e20  # more than any stamp in nanoseconds
 
 
 def read_table_trace(file: FilePath, options: PathOptions) -> Trace:
@@ -48,9 +47,16 @@ def _by_name(sheet: Sheet) -> Trace:
     points = np.column_stack([sheet.numbers(column, LENGTH) for column in columns])
     left, right = (sheet.find(*(name.format(side) for name in _WIDTHS)) for side in ("left", "right"))
     widths = None
-    if left is not None and right is not None:
+    if left is not None and right is not None and any(sheet.texts(left)) and any(sheet.texts(right)):
         widths = np.abs(np.column_stack((sheet.numbers(left, LENGTH), sheet.numbers(right, LENGTH))))
-    return Trace(points, sheet.place, _named_speeds(sheet), widths)
+    speeds = _named_speeds(sheet)
+    if speeds is None or speeds.max() <= 0:
+        return Trace(points, sheet.place, widths=widths)
+    if speeds.min() < -_STANDSTILL:
+        cause = f"the speed is {speeds.min():g} m/s, backwards, so the file's speeds are not used"
+        doubt = Problem(sheet.place(int(speeds.argmin())), cause, "Delete the lines that reverse.", warning=True)
+        return Trace(points, sheet.place, widths=widths, doubts=(doubt,))
+    return Trace(points, sheet.place, np.maximum(speeds, 0.0), widths)
 
 
 def _named_speeds(sheet: Sheet) -> Array | None:
@@ -62,29 +68,31 @@ def _named_speeds(sheet: Sheet) -> Array | None:
         speeds = np.hypot(speeds, sheet.numbers(sideways, SPEED))
     if "change_flag" in sheet.names and not sheet.units[column]:  # Autoware's waypoint saver writes km/h
         speeds = speeds * SPEED["km/h"]
-    for row in np.flatnonzero(speeds < -_STANDSTILL)[:1]:
-        remedy = "A path is driven in the order of its points: correct it, or leave the speed out of `columns`."
-        raise InputError.at(sheet.place(row), f"the speed is {speeds[row]:g} m/s", remedy)
-    return np.maximum(speeds, 0.0) if speeds.max() > 0 else None
+    return speeds
 
 
 def _by_content(sheet: Sheet) -> Trace:
     if sheet.width < 2:
         raise InputError.at(sheet.place(0), "there is only one column", "Write x and y on each line.")
+    if any(";" in cell for cell in sheet.rows[0]):
+        raise InputError.at(sheet.place(0), "the line has several points", "Write one point a line.")
     _check_decimal_commas(sheet)
     values = [sheet.loose_numbers(column) for column in range(sheet.width)]
+    values = [np.where(np.abs(column) < _HUGE, column, np.nan) for column in values]
     first = 0
     while sheet.width - first > 2 and _precedes_position(sheet, values, first):
         first += 1
     points = np.column_stack((sheet.numbers(first), sheet.numbers(first + 1)))
+    if np.abs(points).max() > MAX_COORDINATE:  # refused with its line once it becomes a path
+        return Trace(points, sheet.place)
     if 0 < np.ptp(points, axis=0).max() < 0.1 and 1 < np.abs(points).max() <= 180:
         raise _in_degrees(sheet)
     rest = range(first + 2, sheet.width)
-    headings = _heading_columns(points, {column: values[column] for column in rest})
+    headings = heading_columns(points, {column: values[column] for column in rest})
     amounts = [column for column in rest if column not in headings and _is_amount(values[column], points)]
     if first == 1 and _RACELINE_SPEED in amounts and _is_arc_length(values[0], points):
         amounts = [_RACELINE_SPEED]
-    if len(amounts) == 1 and not _could_be_constant_heading(points, values[amounts[0]]):
+    if len(amounts) == 1 and not may_be_heading(points, values[amounts[0]]):
         return Trace(points, sheet.place, speeds=np.maximum(sheet.numbers(amounts[0]), 0.0))
     if len(amounts) == len(rest) == 2:
         right, left = (sheet.numbers(column) for column in amounts)
@@ -123,12 +131,11 @@ def _precedes_position(sheet: Sheet, values: list[Array], column: int) -> bool:
         return False
     if len(after) < len(own):
         own = own[np.isfinite(values[column + 1] + values[column + 2])]
-    is_epoch = own[0] > 1e9
-    if is_epoch or _is_arc_length(own, after):
+    if own[0] > _EPOCH or _is_arc_length(own, after):
         return True
     if not np.ptp(own) or not np.ptp(after, axis=0).all():
         return False
-    if _is_heading(np.column_stack((own, after[:, 0])), after[:, 1]):
+    if is_heading(np.column_stack((own, after[:, 0])), after[:, 1]):
         return False
     counts = own[0] in (0, 1) and (np.diff(own) == 1).all() and all(map(str.isdecimal, sheet.texts(column)))
     if len(own) >= _LEAST_ROWS_FOR_INDEX and counts:
@@ -150,60 +157,3 @@ def _is_amount(values: Array, points: Array) -> bool:
     if len(known) <= len(values) / 2 or _is_arc_length(values, points):
         return False
     return bool(known.min() >= -_STANDSTILL and np.median(known) > _STANDSTILL / 2 and known.max() <= _TOP_SPEED)
-
-
-def _heading_columns(points: Array, columns: dict[int, Array]) -> set[int]:
-    """The columns that hold the heading, as an angle or as the parts of a quaternion."""
-    found = {column for column, values in columns.items() if _is_heading(points, values)}
-    for column in list(columns)[1:]:
-        pair = columns[column - 1], columns[column]
-        if np.allclose(np.hypot(*pair), 1.0, atol=0.02):
-            yaws = [2 * np.arctan2(*pair), np.arctan2(*pair)]
-            if any(_is_heading(points, yaw) or _could_be_constant_heading(points, yaw) for yaw in yaws):
-                found |= {column - 1, column}
-    for column in list(columns)[3:]:
-        four = range(column - 3, column + 1)
-        if np.allclose(np.linalg.norm([columns[each] for each in four], axis=0), 1.0, atol=0.002):
-            found |= set(four)
-    return found
-
-
-def _courses(points: Array) -> tuple[Array, Array]:
-    """The direction of evenly long stretches of the path, and the row in the middle of each."""
-    s = np.append(0.0, np.cumsum(steps_of(points)))
-    ends = np.unique(np.searchsorted(s, np.linspace(0.0, s[-1], _CHORDS)))
-    chords = np.diff(points[ends], axis=0)
-    return np.arctan2(chords[:, 1], chords[:, 0]), (ends[:-1] + ends[1:]) // 2
-
-
-def _spread(angles: Array) -> float:
-    """The mean distance of angles from their own mean."""
-    turns = np.exp(1j * angles)
-    return float(np.abs(np.angle(turns * turns.sum().conjugate())).mean())
-
-
-def _is_heading(points: Array, values: Array) -> bool:
-    """Whether the values turn as the path does. On a straight path nothing shows that."""
-    courses, rows = _courses(points)
-    known = np.isfinite(values[rows])
-    if known.sum() < 2:
-        return False
-    courses, rows = courses[known], rows[known]
-    turning = _spread(courses)
-    # Between few points, a heading taken at one of them differs from the chord by up to the turn there.
-    coarseness = float(np.abs(np.angle(np.exp(1j * np.diff(courses)))).mean())
-    allowed = min(_HEADING_ERROR + coarseness / 2, turning / 2)
-    return any(_spread(values[rows] * unit - courses) < allowed for unit in _UNITS_OF_ANGLE)
-
-
-def _could_be_constant_heading(points: Array, values: Array) -> bool:
-    """Whether the values point along a nearly straight path, counted from east or from north."""
-    courses, rows = _courses(points)
-    if not len(courses):
-        return False
-    readings = ((1.0, 0.0), (1.0, math.pi / 2), (-1.0, math.pi / 2))
-    candidates = [sign * values[rows] + zero for sign, zero in readings if values.max() <= math.tau + 0.01]
-    if values.max() > math.tau:
-        candidates += [sign * np.radians(values[rows]) + zero for sign, zero in readings]
-    allowed = 0.02 + min(_spread(courses), _HEADING_ERROR)
-    return any(np.abs(np.angle(np.exp(1j * (each - courses)))).mean() < allowed for each in candidates)

@@ -1,24 +1,21 @@
 """Paths: from a file, from a list of points, or from a mapping that adds options to either."""
 
-import logging
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path as FilePath
 from typing import Any
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat
+from pydantic import Field
 
 from autonomy.core.errors import InputError, Place
 from autonomy.core.path import Path
 from autonomy.formats import files
-from autonomy.formats.document import place_of
+from autonomy.formats.document import place_of, placed
 from autonomy.formats.sheet import format_sheet
 from autonomy.formats.trace import PathOptions, Trace, path_of
 from autonomy.formats.validation import shown, validated
 from autonomy.formats.waypoint_columns import read_table_trace
-
-_log = logging.getLogger(__name__)
 
 # By file suffix. Whatever is not listed is read as a delimited table.
 READERS: dict[str, Callable[[FilePath, PathOptions], Trace]] = {}
@@ -29,7 +26,7 @@ class PathSource(PathOptions):
 
     file: str | FilePath | None = None
     """The file that has the points."""
-    points: list[tuple[float, float]] | list[tuple[float, float, NonNegativeFloat]] | None = Field(None, min_length=2)
+    points: list[list[float]] | None = Field(None, min_length=2)
     """Or the points themselves, each [x, y] or [x, y, speed]."""
 
 
@@ -48,20 +45,25 @@ def path_from(value: Any, place: Place) -> Path:
         value = {"points": value.tolist() if isinstance(value, np.ndarray) else value}
     elif not isinstance(value, Mapping):
         raise InputError.at(place, f"the path is {shown(value)}", "Give a file, or points as in [[0, 0], [5, 0]].")
+    value = placed(value, place)
     source = validated(PathSource, value, place)
     if source.file is not None and source.points is None:
         file = files.find(source.file, place_of(value, "file", default=place))
         trace = READERS.get(file.suffix.lower(), read_table_trace)(file, source)
     elif source.points is not None and source.file is None and source.columns is None:
-        rows, written = np.array(source.points), value["points"]
-        speeds = rows[:, 2] if rows.shape[1] == 3 else None
-        trace = Trace(rows[:, :2], lambda row: place_of(written, int(row), default=place), speeds)
+        trace = _written_trace(source.points, lambda row: place_of(value, "points", int(row)))
     else:
         raise InputError.at(place, "a path needs either `file` or `points`", "Give one; `columns` goes with `file`.")
-    path = path_of(trace, source)
-    for doubt in trace.doubts:
-        _log.warning("%s: %s. %s", doubt.place, doubt.cause, doubt.remedy)
-    return path
+    return path_of(trace, source)
+
+
+def _written_trace(points: list[list[float]], place: Callable[[int], Place]) -> Trace:
+    for row, point in enumerate(points):
+        if len(point) not in (2, 3) or len(point) != len(points[0]) or min(point[2:], default=0) < 0:
+            remedy = "Write every point as [x, y], or every one as [x, y, speed] with no negative speed."
+            raise InputError.at(place(row), f"point {row + 1} is {shown(point)}", remedy)
+    rows = np.array(points)
+    return Trace(rows[:, :2], place, rows[:, 2] if rows.shape[1] == 3 else None)
 
 
 def write_path(path: Path, file: str | os.PathLike[str]) -> None:
