@@ -10,19 +10,21 @@ from autonomy.core.marks import Mark
 from autonomy.core.path import Path
 from autonomy.engine.jobs import Job
 from autonomy.engine.leaf import Leaf
-from autonomy.engine.node import RUNNING, SUCCESS
+from autonomy.engine.node import FAILURE, RUNNING, SUCCESS
 from autonomy.engine.ports import param, reads, writes
 from autonomy.planning.local_planner import Plan, Tuning, plan_ahead
 from autonomy.planning.replanning import Replanning
 
 _LATENCY, _LATENCY_PER_NODE = 0.03, 5e-6  # s
+_STANDING = 0.05  # m/s
 
 
 class RrtStar(Leaf):
     """Plan with RRT* to a waypoint ahead, round the map's walls and whatever the lidar sees, for `follow_path`.
 
     SUCCESS while there is a plan to follow. Where the way is blocked the plan ends short of it, so the vehicle
-    slows; with no plan left it stops the vehicle and is RUNNING until the way opens.
+    slows; with no plan left it stops the vehicle and is RUNNING until the way opens. FAILURE once it stands
+    before a way that it cannot steer into: backing out may help.
     """
 
     needs = ("scan", "odometry")
@@ -65,7 +67,7 @@ class RrtStar(Leaf):
         if (plan := self._ahead.path) is None:
             self.feedback_message = "there is no way past what is ahead"
             self.propose.stop(self.feedback_message, self.vehicle.cruise.braking)
-            return RUNNING
+            return FAILURE if self._ahead.cramped and abs(self.context.speed or 0.0) < _STANDING else RUNNING
         self.plan = plan
         return SUCCESS
 

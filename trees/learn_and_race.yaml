@@ -10,6 +10,6 @@ root:
         - name: race
           laps: 2
           run:
-            - reactive_sequence:
-                - rrt_star
-                - follow_path: {path: $plan, speed: 8, lateral_acceleration: 8}
+            - subtree:
+                tree: rrt_drive
+                inputs: {map: $map, path: $path, pose: $pose, speed: 8, lateral_acceleration: 8}

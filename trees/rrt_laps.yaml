@@ -8,5 +8,4 @@ inputs:
 root:
   reactive_sequence:
     - localize: {map: $map, start: $start}
-    - rrt_star: {map: $map, path: $path, plan: $plan}
-    - follow_path: {path: $plan, speed: $speed}
+    - subtree: {tree: rrt_drive, inputs: {map: $map, path: $path, pose: $pose, speed: $speed}}

@@ -38,6 +38,7 @@ class Plan:
     path: Path | None
     complete: bool  # whether it leads to the end of the route, and does not stop short of something
     edges: Array  # some of the search tree, (n, 4)
+    cramped: bool = False  # there is a way, but the vehicle cannot steer along it from here
 
 
 def plan_ahead(
@@ -71,10 +72,11 @@ def plan_ahead(
         start = Path(rough[[0, min(2, len(rough) - 1)]]).pose_at(0.0)
     path = relax(rough, start, field, spacing, tuning.needed, tuning.wanted, vehicle.max_curvature)
     drivable = _drivable(path, field, vehicle)
-    if drivable == len(path.points) and np.hypot(*(route[reachable[-1]] - route[-1])) < tuning.corridor:
+    is_open = bool(np.hypot(*(route[reachable[-1]] - route[-1])) < tuning.corridor)
+    if is_open and drivable == len(path.points):
         return Plan(path, True, _edges(tree, field))
     kept = path.points[: max(drivable - 2 * _POINTS_PER_LENGTH, 0)]  # stand back far enough to steer round later
-    return Plan(Path(kept) if len(kept) > 1 else None, False, _edges(tree, field))
+    return Plan(Path(kept) if len(kept) > 1 else None, False, _edges(tree, field), is_open)
 
 
 def _region(field: Clearance, route: Array, origin: Array, last: Array, tuning: Tuning) -> FreeRegion:

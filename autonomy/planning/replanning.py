@@ -26,6 +26,7 @@ class Replanning:
         self._course.advance(Path(np.array(((0.0, 0.0), (1.0, 0.0), (2.0, 0.1)))), Pose())
         self._course.restart()
         self._plan: Path | None = None
+        self.cramped = False
         self._complete, self._astray, self._failures = True, False, 0
         self._time, self._pose, self._s, self._along = -math.inf, Pose(), 0.0, 0.0
 
@@ -64,6 +65,7 @@ class Replanning:
         self._failures = 0 if plan.path else self._failures + 1
         if age <= _FORGET_AFTER and (plan.path or self._failures > _PATIENCE):
             self._plan, self._complete, self._along = plan.path, plan.complete, 0.0
+            self.cramped = plan.cramped
 
     def _route(self) -> Array:
         stretch = self._course.stretch
