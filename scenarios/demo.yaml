@@ -6,7 +6,7 @@ inputs:                          # what the tree is told
   map: maps/circuit.yaml
   path: maps/circuit_centerline.csv
   start: [0, 0, 0]
-  speed: 5
+  speed: 7
 world:                           # what only the simulator and the metrics know
   map: maps/circuit.yaml
   path: maps/circuit_centerline.csv
@@ -15,6 +15,6 @@ until: {laps: 3}
 time_limit: 120
 expect:
   laps: 3
-  best_lap: {max: 22}
+  best_lap: {max: 19}
   lateral_error_mean: {max: 0.1}
   pose_error_mean: {max: 0.04}

@@ -17,7 +17,7 @@ from autonomy.core.observation import Observation
 from autonomy.formats.files import write_atomically
 from autonomy.formats.sheet import format_sheet
 from autonomy.scenario.picture import BAD, INK, WARNING, WIDTH
-from autonomy.scenario.picture import _draw_grid as draw_grid
+from autonomy.scenario.picture import draw_grid as draw_grid
 
 _MOST_SCANS = 500
 _MOST_DOTS = 30_000

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Mapping
 from itertools import cycle, islice
 from pathlib import Path as FilePath
@@ -9,7 +10,7 @@ from pathlib import Path as FilePath
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon
 from matplotlib.transforms import Affine2D
@@ -26,8 +27,10 @@ from autonomy.scenario.report import Report
 
 MOST_ROWS = 10_000  # a longer run is thinned
 WIDTH = 10.0  # inches
+TITLE_WIDTH = 100  # characters
 INK, FAINT, GOOD, BAD, WARNING = "#23272e", "#9aa1ab", "#1a7f37", "#cf222e", "#e8830c"
-MARK_COLOURS = ("#d6409f", "#0090ff", "#8e4ec6", "#ad7f58", "#12a594")
+SPEED_COLOURS = LinearSegmentedColormap.from_list("speed", ("#1b1464", "#2364c7", "#12a594", "#8fce2a"))
+MARK_COLOURS = ("#d6409f", "#8e4ec6", "#ad7f58", "#e0b400")
 
 
 def draw_run(
@@ -40,14 +43,14 @@ def draw_run(
     driven = np.column_stack((x, y))
     low, high = _view(driven, simulator)
     height = WIDTH * float(np.clip(0.85 * (high[1] - low[1]) / (high[0] - low[0]), 0.3, 0.9))
-    figure = Figure(figsize=(WIDTH, height + 2.8), dpi=120, layout="constrained")
+    figure = Figure(figsize=(WIDTH, height + 3.1), dpi=120, layout="constrained")
     above, below = figure.subplots(2, height_ratios=(height, 1.3))
 
     _draw_world(above, simulator.world)
     _draw_obstacles(above, simulator)
     _draw_marks(above, marks, simulator.state.pose)
     line = LineCollection(list(np.stack((driven[:-1], driven[1:]), axis=1)), linewidths=2.5, capstyle="round", zorder=4)
-    line.set(array=abs(speed[1:]), cmap="viridis", norm=Normalize(0, max(report.metrics.max_speed, 0.01)))
+    line.set(array=abs(speed[1:]), cmap=SPEED_COLOURS, norm=Normalize(0, max(report.metrics.max_speed, 0.01)))
     figure.colorbar(above.add_collection(line), ax=above, label="speed, m/s", fraction=0.03, pad=0.015, aspect=30)
     _draw_vehicle(above, simulator)
     above.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xlabel="x, m", ylabel="y, m")
@@ -63,7 +66,8 @@ def draw_run(
     below.set(xlabel="time, s", ylabel="m/s", xmargin=0)
     below.spines[["top", "right"]].set_visible(False)
 
-    figure.legend(loc="outside lower center", ncols=6, frameon=False, fontsize=9)
+    above.set_anchor("C")
+    figure.legend(loc="outside lower center", ncols=7, frameon=False, fontsize=9)
     _write_titles(figure, above, report)
     picture = io.BytesIO()
     figure.savefig(picture, format="png", metadata={"Software": None})
@@ -72,12 +76,12 @@ def draw_run(
 
 def _write_titles(figure: Figure, above: Axes, report: Report) -> None:
     metrics, verdict = report.metrics, "passed" if report.passed else "failed"
-    facts = [report.ending[:110], f"{metrics.distance:.1f} m in {metrics.time:.1f} s"]
+    facts = [report.ending, f"{metrics.distance:.1f} m in {metrics.time:.1f} s"]
     if metrics.best_lap:
         facts.append(f"{metrics.laps} lap{'s' * (metrics.laps != 1)}, best {metrics.best_lap:.2f} s")
     colour = GOOD if report.passed else BAD
     figure.suptitle(f"{report.scenario}: {verdict}", color=colour, weight="bold", fontsize=14, parse_math=False)
-    above.set_title("  ·  ".join(facts), fontsize=10, parse_math=False, wrap=True)
+    above.set_title(textwrap.fill("  ·  ".join(facts), TITLE_WIDTH, max_lines=3), fontsize=10, parse_math=False)
 
 
 def _view(driven: Array, simulator: Simulator) -> tuple[Array, Array]:
@@ -90,7 +94,8 @@ def _view(driven: Array, simulator: Simulator) -> tuple[Array, Array]:
     return (low + high) / 2 - half, (low + high) / 2 + half
 
 
-def _draw_grid(axes: Axes, grid: Grid, colours: Mapping[int, tuple[int, int, int, int]]) -> None:
+def draw_grid(axes: Axes, grid: Grid, colours: Mapping[int, tuple[int, int, int, int]]) -> None:
+    """Draw the cells whose state has a colour (red, green, blue and alpha, each to 255) at their place on the map."""
     palette = np.zeros((256, 4), np.uint8)
     for state, colour in colours.items():
         palette[state] = colour
@@ -101,7 +106,7 @@ def _draw_grid(axes: Axes, grid: Grid, colours: Mapping[int, tuple[int, int, int
 
 def _draw_world(axes: Axes, world: World) -> None:
     if world.walls:
-        _draw_grid(axes, world.walls, {OCCUPIED: (176, 183, 194, 255)})
+        draw_grid(axes, world.walls, {OCCUPIED: (176, 183, 194, 255)})
     if path := world.path:
         axes.plot(*path.vertices.T, color=FAINT, linewidth=0.8, linestyle="--", label="reference line")
         if world.lane:
@@ -112,8 +117,9 @@ def _draw_world(axes: Axes, world: World) -> None:
 
 
 def _draw_obstacles(axes: Axes, simulator: Simulator) -> None:
-    """Each where it was last, and the way there."""
-    shown = {obstacle.id: obstacle for obstacle in simulator.obstacles}
+    """Each where it was last, and the way there. One that has vanished is hollow."""
+    present = {obstacle.id: obstacle for obstacle in simulator.obstacles}
+    shown = dict(present)
     for number, disc in enumerate(simulator.world.obstacles):
         end = min(simulator.time, math.inf if disc.until is None else disc.until)
         if disc.since <= end:
@@ -122,14 +128,14 @@ def _draw_obstacles(axes: Axes, simulator: Simulator) -> None:
             axes.plot([o.x for o in way], [o.y for o in way], color=BAD, linewidth=0.8, linestyle=":", zorder=3)
             shown[number] = way[-1]
     for count, obstacle in enumerate(shown.values()):
-        label = None if count else "obstacle"
-        axes.add_patch(Circle((obstacle.x, obstacle.y), obstacle.radius, color=BAD, alpha=0.7, label=label, zorder=5))
+        circle = Circle((obstacle.x, obstacle.y), obstacle.radius, fill=obstacle.id in present, color=BAD, zorder=5)
+        axes.add_patch(circle).set_label(None if count else "obstacle")
 
 
 def _draw_marks(axes: Axes, marks: Mapping[tuple[str, str], Mark], vehicle: Pose) -> None:
     for ((_, name), mark), own_colour in zip(marks.items(), cycle(MARK_COLOURS)):
         if isinstance(mark.data, Grid) and mark.frame == "map":
-            _draw_grid(axes, mark.data, {FREE: (0, 144, 255, 25), OCCUPIED: (0, 90, 200, 200)})
+            draw_grid(axes, mark.data, {FREE: (0, 144, 255, 25), OCCUPIED: (0, 90, 200, 200)})
         if not isinstance(mark.data, np.ndarray) or not len(mark.data):
             continue
         frame, colour = vehicle if mark.frame == "vehicle" else Pose(), BAD if mark.alert else own_colour

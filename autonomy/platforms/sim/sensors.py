@@ -6,8 +6,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from autonomy.core.arrays import frozen
+from autonomy.core.arrays import Array, frozen
 from autonomy.core.geometry import Pose, wrap_angle
+from autonomy.core.kernel import kernel
 from autonomy.core.observation import Odometry, PoseFix, Reading
 from autonomy.core.scan import Scan
 from autonomy.core.sensors import Lidar, Odometer, PoseSensor
@@ -31,15 +32,20 @@ class LidarModel:
         angles = self._first + self._step * np.arange(sensor.beams)
         self._directions = frozen(np.column_stack((np.cos(angles), np.sin(angles))))
         self._place = Pose(sensor.mounting.x, sensor.mounting.y)
+        _blur(np.ones(1), np.zeros(1), sensor.noise, sensor.range_min, sensor.range_max)
 
     def measure(self, stamp: float, state: State, scene: Scene) -> Scan:
         sensor = self._sensor
         ranges = scene.ranges(stamp, state.pose.compose(self._place), self._directions, sensor.range_max)
-        if sensor.noise:
-            ranges += self._random.normal(0.0, sensor.noise, sensor.beams)
-        ranges[ranges >= sensor.range_max] = np.inf
-        ranges[ranges <= sensor.range_min] = -np.inf
+        _blur(ranges, self._random.standard_normal(sensor.beams), sensor.noise, sensor.range_min, sensor.range_max)
         return Scan(stamp, ranges, self._first, self._step, sensor.range_min, sensor.range_max, self._place[:2])
+
+
+@kernel
+def _blur(ranges: Array, normals: Array, noise: float, nearest: float, furthest: float) -> None:
+    for beam in range(len(ranges)):
+        reading = ranges[beam] + noise * normals[beam]
+        ranges[beam] = math.inf if reading >= furthest else -math.inf if reading <= nearest else reading
 
 
 class OdometerModel:

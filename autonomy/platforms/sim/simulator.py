@@ -6,14 +6,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from autonomy.core.arrays import frozen
 from autonomy.core.command import Command
 from autonomy.core.messages import Message
 from autonomy.core.observation import Observation, Reading
 from autonomy.core.obstacle import Obstacle
+from autonomy.core.raycast import shorten_by_discs
 from autonomy.core.sensors import AnySensor
 from autonomy.core.vehicle import Vehicle
 from autonomy.platforms.sim.body import INSTANT, Body
-from autonomy.platforms.sim.collisions import touches, wall_contact
+from autonomy.platforms.sim.collisions import gap, touches, wall_contact
 from autonomy.platforms.sim.faults import Fault
 from autonomy.platforms.sim.scene import Scene
 from autonomy.platforms.sim.sensors import MODELS
@@ -24,6 +26,9 @@ from autonomy.platforms.sim.world import Disc, World
 class Simulator:
     """Call `observe` and `step` in turn. One seed and the same commands give the same run."""
 
+    obeys = True  # a log that is played in its place follows no command,
+    exhausted = False  # and has an end
+
     def __init__(self, vehicle: Vehicle, world: World = World(), seed: int = 0) -> None:  # noqa: B008
         self.vehicle, self.world = vehicle, world
         self._scene = Scene(world)
@@ -33,6 +38,11 @@ class Simulator:
         """Those that exist now, where they truly are."""
         self.collision: str | None = self._contact([])
         """What the footprint first touched, in words."""
+        if world.obstacles:  # compile now, or a simulator that runs in real time would stall when the first appears
+            far = Obstacle(math.inf, 0.0, 1.0)
+            touches(vehicle, self._body.trail, far, far)
+            gap(vehicle, 0.0, 0.0, 0.0, far)
+            shorten_by_discs(np.ones(1), world.start, frozen([(1.0, 0.0)]), np.ones((1, 3)))
 
     @property
     def time(self) -> float:
@@ -55,7 +65,8 @@ class Simulator:
 
     def inject(self, fault: Fault) -> None:
         """Start a fault now."""
-        self._feeds[fault.sensor].faults.append((fault, self.time + (fault.duration or math.inf)))
+        for name in fault.targets(self.vehicle):
+            self._feeds[name].faults.append((fault, self.time + (fault.duration or math.inf)))
 
     def add_obstacle(self, disc: Disc) -> None:
         """Put an obstacle into the world now; its `from` and `until` count from now. Call it between ticks."""
@@ -90,11 +101,13 @@ class _Feed:
         if count > self._count:
             self._count = count
             stamp = min(count / self._sensor.rate, body.time) - self._sensor.delay
-            self._deliver(self._model.measure(stamp, body.state_at(stamp), scene), body.time)
+            self.deliver(self._model.measure(stamp, body.state_at(stamp), scene), body.time)
         return self._newest
 
-    def _deliver(self, reading: Reading | None, time: float) -> None:
+    def deliver(self, reading: Reading | None, time: float) -> Reading | None:
+        """Pass a reading through the faults that are in force, and give the newest that has arrived."""
         self.faults = [(fault, end) for fault, end in self.faults if time < end - INSTANT]
         for fault, _ in self.faults:
             reading = reading and fault.spoil(reading)
         self._newest = reading or self._newest
+        return self._newest
