@@ -15,6 +15,7 @@ from autonomy.core.scan import Scan
 
 RESOLUTION = 0.017  # finer scans are thinned to about this, keeping the nearest hit, rad
 UNKNOWN_SPREAD = 0.1  # a direction is free only if a beam within this angle says so, rad
+FUNNEL = 0.04  # an arc's bubble grows by this much a metre, since a vehicle does not keep to it exactly
 ARCS = 12  # tried between straight on and full lock
 SQUEEZE = 0.98  # a bubble that the vehicle is already in shrinks to this share of its distance
 
@@ -80,13 +81,14 @@ def _free_space(
 
 
 def clear_arc(
-    space: FreeSpace, curvature: float, sharpest: float, bubble: float, ahead: float, reach: float
+    space: FreeSpace, curvature: float, sharpest: float, bubble: float, reach: float, ahead: float, slip: float
 ) -> tuple[float, float]:
     """The curvature nearest to the one given whose arc stays `bubble` from every hit, and how far it does so.
 
-    Arcs start `ahead` behind the lidar, and count as clear (inf) if they are for `reach`. If none is, the longest wins.
+    The lidar is `ahead` of where the arcs start, at the angle `slip` to the heading. One that is clear for `reach`
+    counts as clear for ever. If none is, the longest wins.
     """
-    return _clear_arc(space.angles, space.hits, *map(float, (curvature, sharpest, bubble, ahead, reach)))
+    return _clear_arc(space.angles - slip, space.hits, *map(float, (curvature, sharpest, bubble, ahead, reach)))
 
 
 @kernel
@@ -107,7 +109,7 @@ def _clear_arc(
         curvature, free = curvature or 1e-9, math.inf
         for i in range(count):
             x, y = near[i, 0] * abs(curvature), near[i, 1] * curvature  # in radii, turning left
-            if abs(math.sqrt(x * x + (1 - y) ** 2) - 1) < bubble * abs(curvature) and x > 0:
+            if abs(math.sqrt(x * x + (1 - y) ** 2) - 1) < bubble * abs(curvature) + FUNNEL * x and x > 0:
                 free = min(free, math.atan2(x, 1 - y) / abs(curvature))
         if free > reach:
             return curvature, math.inf

@@ -18,6 +18,7 @@ HORIZON = 12.0  # the least that is looked at
 NEAREST_LOOK_AHEAD = 1.8
 CRAMPED = 3.0  # with less room than this, look again with the smallest bubble, and then further round
 SHUT = 1.5  # with less than this there is no way on
+WEDGED = 0.7  # with something this near the centre, waiting will not help
 BACKING = 0.8
 
 LOOK_AHEAD = 0.35  # s
@@ -28,7 +29,8 @@ COURSE_LEAD = 0.7  # the remembered course lies this share of the way from the h
 GRIP_ACROSS = 0.7  # shares of the grip of tyres that saturate: in a steady bend,
 GRIP_SWERVING = 0.8  # at most,
 GRIP_BRAKING = 0.25  # and for braking
-BRAKING_RESERVE = 1.2  # the hardest braking, as a multiple of the planned one; more would make a fast car oversteer
+PLANNED_BRAKING = 0.8  # of the cruising one, since the bend at the end of the room is not yet in sight
+BRAKING_RESERVE = 1.3  # the hardest braking, as a multiple of the planned one; more would make a fast car oversteer
 YAW_DAMPING = 0.5  # countersteer for each unit of curvature by which a car turns more than it should
 DAMPED_ABOVE = 1.0  # m/s
 
@@ -55,7 +57,7 @@ class ReactiveDriver:
         self._vehicle, self._odometry, chassis = vehicle, odometry, vehicle.chassis
         self._grip = chassis.friction * GRAVITY if chassis and chassis.saturates else math.inf
         self._lateral = min(effort * vehicle.cruise.lateral_acceleration, GRIP_ACROSS * self._grip)
-        self._braking = min(vehicle.cruise.braking, GRIP_BRAKING * self._grip)
+        self._braking = min(PLANNED_BRAKING * vehicle.cruise.braking, GRIP_BRAKING * self._grip)
         self._horizon = max(vehicle.limits.speed**2 / (2 * self._braking) + vehicle.length, HORIZON * vehicle.length)
         self._sharpest = min(vehicle.max_curvature, 2 / vehicle.length)
         self._smallest_bubble = vehicle.width / 2 + SMALLEST_BUBBLE * vehicle.guard.side_margin
@@ -97,11 +99,13 @@ class ReactiveDriver:
         if self._backing and time < self._backing[0]:
             self._headway = (time, self._headway[1])
             return self._backing[1]
-        if shut and not vehicle.differential:
+        waiting = shut and not vehicle.differential
+        if waiting and space.hits.min(initial=math.inf) + self._lidar_ahead > WEDGED * vehicle.length:
             self._headway = (time, pose)
-            return None
-        if time - since > STALLED:
+        elif time - since > STALLED:
             return self._back_out(aim, min(crawl, vehicle.limits.reverse_speed), time)
+        if waiting:
+            return None
         if vehicle.differential and (shut or abs(aim.angle) > (FACING if self._spin else TURN_ON_THE_SPOT)):
             self._spin = self._spin or math.copysign(SPIN_SHARE * vehicle.limits.steer, aim.angle)
             self._course = pose.yaw + math.copysign(TURN_ON_THE_SPOT, self._spin)
@@ -112,7 +116,8 @@ class ReactiveDriver:
     def _drive(self, space: FreeSpace, aim: Aim, curvature: float, top: float) -> Move:
         vehicle, speed, yaw_rate = self._vehicle, self._odometry.speed, self._odometry.yaw_rate
         sharpest, reach = self._sharpest, min(self.look_ahead, aim.room)
-        curvature, free = clear_arc(space, curvature, sharpest, self._smallest_bubble, self._lidar_ahead, reach)
+        bubble, slip = self._smallest_bubble, self._slip()
+        curvature, free = clear_arc(space, curvature, sharpest, bubble, reach, self._lidar_ahead, slip)
         room = min(aim.room - vehicle.length, max(2 * free - vehicle.length, vehicle.length / 5))
         bend = max(abs(curvature), 1e-9)
         wanted = min(math.sqrt(self._lateral / bend), math.sqrt(2 * self._braking * room))
@@ -126,6 +131,14 @@ class ReactiveDriver:
             curvature = _within(curvature, GRIP_SWERVING * self._grip / speed**2)
             curvature = _within(curvature + YAW_DAMPING * (curvature - yaw_rate / speed), sharpest)
         return Move(min(wanted, top), curvature, path=path)
+
+    def _slip(self) -> float:
+        """The angle from the heading to the course at which the rear tyres hold the present turn."""
+        chassis, speed, yaw_rate = self._vehicle.chassis, self._odometry.speed, self._odometry.yaw_rate
+        if chassis is None or speed < DAMPED_ABOVE:
+            return 0.0
+        rear = self._vehicle.wheelbase - chassis.to_front_axle
+        return yaw_rate * (rear / speed - speed / (chassis.friction * GRAVITY * chassis.rear_stiffness))
 
     def _back_out(self, aim: Aim, speed: float, time: float) -> Move:
         """Reverse a little: on opposite lock, which turns the nose toward the aim, or straight if that got nowhere."""

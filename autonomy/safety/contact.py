@@ -27,16 +27,20 @@ def first_contact(
     by `padding`, and by each pose's doubt. Something that is already that near does not block motion
     that takes it no nearer, so the vehicle can always leave.
     """
-    reach = poses[-1, 3] + poses[-1, 4] + half_length + half_width + padding
+    back, front, right, left = 0.0, 0.0, 0.0, 0.0
+    for k in range(len(poses)):
+        back, front = min(back, poses[k, 0]), max(front, poses[k, 0])
+        right, left = min(right, poses[k, 1]), max(left, poses[k, 1])
+    around = math.hypot(half_length, half_width) + padding + poses[-1, 4]
     cos, sin = math.cos(frame[2]), math.sin(frame[2])
     near, count, nearest = np.empty((len(discs), 4)), 0, padding
     for i in range(len(discs)):
         x, y = frame[0] + cos * discs[i, 0] - sin * discs[i, 1], frame[1] + sin * discs[i, 0] + cos * discs[i, 1]
-        if x * x + y * y > (reach + discs[i, 2]) ** 2:
+        if max(back - x, x - front, right - y, y - left) > around + discs[i, 2]:
             continue
         # What seems to be inside the footprint touches its edge in that direction.
-        depth = max(abs(x) / half_length, abs(y) / half_width)
-        if 0 < depth < 1:
+        if abs(x) < half_length and abs(y) < half_width:
+            depth = max(abs(x) / half_length, abs(y) / half_width, 1e-9)
             x, y = x / depth, y / depth
         gap = _gap(x, y, half_length, half_width) - discs[i, 2]
         near[count, 0], near[count, 1], near[count, 2], near[count, 3] = x, y, discs[i, 2], gap

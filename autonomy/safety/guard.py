@@ -127,7 +127,7 @@ class Guard:
         swept = self._motion.sweep(state, command, path, margin)
         if swept[-1, 4] == math.inf:
             return Intervention("skid", "the tyres would not hold: the vehicle could not stop without spinning")
-        if contact := self._surroundings.contact(swept):
+        if contact := self._surroundings.contact(swept, settings.side_margin):
             return Intervention("obstacle", str(contact))
         if self._pace(command) > settings.crawl_speed + wish.ROUNDING and not self._surroundings.covers(swept):
             return Intervention("unseen", "no sensor covers all of the space that the vehicle needs to stop")
@@ -161,7 +161,7 @@ class Guard:
                 command = self._steered(each)
                 swept = self._motion.sweep(state, command, self._path(), 0.0)
                 spins, swept[:, 4] = swept[-1, 4] == math.inf, 0.0
-                contact = self._surroundings.contact(swept)
+                contact = self._surroundings.contact(swept, 0.0)
                 if not (contact or spins):
                     return command
                 options.append((spins, swept[-1, 3] - contact.distance if contact else 0.0, command, self._stop))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from autonomy.core.arrays import Array, frozen
+from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose
 from autonomy.core.kernel import kernel
 from autonomy.core.scan import Scan
@@ -22,23 +22,23 @@ class LidarView:
         self._vehicle, self._remembered = vehicle, 0
         self._scan = Scan(0.0, np.full(2, np.nan), 0.0, 0.1, 0.0, 1.0)
         self.take(self._scan, Pose())
-        self.covered(np.zeros((1, 2)), Pose())
+        self.uncovered(np.zeros((1, 2)), Pose())
 
     def take(self, scan: Scan, pose: Pose) -> None:
         vehicle = self._vehicle
         layout = (scan.angle_min, scan.angle_step, scan.range_min, scan.range_max, *scan.origin)
-        self._scan, self._layout = scan, frozen(layout)
+        self._scan, self._layout = scan, np.array(layout, np.float64)
         near = math.hypot(*scan.origin) + scan.range_min + vehicle.guard.margin + vehicle.length + vehicle.width
         moved = self.pose.relative_to(pose)
         self.discs, self._remembered = _discs(
-            scan.ranges, scan.directions, self._layout, self.discs, self._remembered, *map(float, moved), float(near)
+            scan.ranges, scan.directions, self._layout, self.discs, self._remembered, *moved, near
         )
         self.pose = pose
 
-    def covered(self, points: Array, pose: Pose) -> Array:
-        """Which of `points`, given in the frame of `pose`, lie where this lidar would see something."""
+    def uncovered(self, points: Array, pose: Pose) -> Array:
+        """Those of `points`, given in the frame of `pose`, where this lidar would not see anything."""
         blind_beams = math.ceil(self._vehicle.guard.blind_angle / self._scan.angle_step)
-        return _covered(self._scan.ranges, self._layout, blind_beams, points, *map(float, pose.relative_to(self.pose)))
+        return _uncovered(self._scan.ranges, self._layout, blind_beams, points, *pose.relative_to(self.pose))
 
 
 @kernel
@@ -58,9 +58,17 @@ def _discs(
     """The `old` points that are near and out of sight now, then the scan's hits; and how many the former are."""
     discs = np.empty((len(ranges) + min(len(old), MOST_REMEMBERED), 3))
     cos, sin, count = math.cos(yaw), math.sin(yaw), 0
+    unknown = 0
+    for distance in ranges:
+        unknown += not distance > 0
+    mx, my = directions[len(ranges) // 2, 0], directions[len(ranges) // 2, 1]
+    well_in_view = 2.0 if unknown else math.cos(min((len(ranges) // 2 - 1) * layout[1], math.pi))
     for i in range(len(old)):
         px, py = x + cos * old[i, 0] - sin * old[i, 1], y + sin * old[i, 0] + cos * old[i, 1]
         if px * px + py * py > near * near or count == MOST_REMEMBERED:
+            continue
+        dx, dy = px - layout[4], py - layout[5]
+        if dx * mx + dy * my > well_in_view * math.sqrt(dx * dx + dy * dy):  # the common case, without an arc tangent
             continue
         beam, distance = _beam(layout, len(ranges), px, py)
         # A beam that reaches anything beyond `range_min` shows that nothing is nearer, too.
@@ -83,20 +91,20 @@ def _discs(
 
 
 @kernel
-def _covered(ranges: Array, layout: Array, blind_beams: int, points: Array, x: float, y: float, yaw: float) -> Array:
-    covered = np.zeros(len(points), np.bool_)
+def _uncovered(ranges: Array, layout: Array, blind_beams: int, points: Array, x: float, y: float, yaw: float) -> Array:
+    left, size = np.empty((len(points), 2)), 0
     cos, sin, count = math.cos(yaw), math.sin(yaw), len(ranges)
     all_round = (count + 1) * layout[1] >= math.tau
     for i in range(len(points)):
         px, py = x + cos * points[i, 0] - sin * points[i, 1], y + sin * points[i, 0] + cos * points[i, 1]
         beam, distance = _beam(layout, count, px, py)
-        if beam < 0 or distance > layout[3]:
-            continue
-        unknown = -1
+        unknown = blind_beams if beam < 0 or distance > layout[3] else -1
         for way in (-1, 1):
             j = beam
             while unknown < blind_beams and 0 <= j < count and math.isnan(ranges[j]):
                 unknown += 1
                 j = (j + way) % count if all_round else j + way
-        covered[i] = unknown < blind_beams
-    return covered
+        if unknown >= blind_beams:
+            left[size, 0], left[size, 1] = points[i, 0], points[i, 1]
+            size += 1
+    return left[:size]

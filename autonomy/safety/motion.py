@@ -34,14 +34,14 @@ SLIDE = 0.35  # with this much slip, a car whose tyres saturate is out of contro
 SPIN = 1.0  # the model means nothing beyond this slip, rad
 
 # How far a prediction may be off, in metres for each metre travelled.
-DOUBT_ON_A_PATH = 0.008  # where steering corrects errors
-DOUBT_ON_AN_ARC = 0.02  # where it is held
+DOUBT_ON_A_PATH = 0.003  # once steering has had the look-ahead time to correct errors
+DOUBT_ON_AN_ARC = 0.02  # until then, and where it is held
 STEERING_ERROR = 0.008  # rad; adds up with distance where the steering is held and tyres slip
 DOUBT_AT_THE_LIMIT = 0.15  # where a tyre has no grip left
 SKID = 0.2  # each radian of slip beyond this adds as much doubt
 
 MARGIN_POSES = 3
-LONGEST_STOP = 3000  # steps
+LONGEST_STOP = 2500  # steps
 
 
 class State(NamedTuple):
@@ -284,8 +284,8 @@ def _steer_along(m: _Model, s: State, path: Array, segment: int, acceleration: f
 
 
 @kernel
-def _doubt(m: _Model, s: State, corrected: bool, travelled: float) -> float:
-    doubt = DOUBT_ON_A_PATH if corrected else DOUBT_ON_AN_ARC
+def _doubt(m: _Model, s: State, corrected: bool, seconds: float, travelled: float) -> float:
+    doubt = DOUBT_ON_A_PATH if corrected and seconds > LOOK_AHEAD else DOUBT_ON_AN_ARC
     if m.agility and not corrected:
         doubt += travelled * STEERING_ERROR / m.turning_base
     if m.saturates and s.speed > SLIP_SPEED:
@@ -316,7 +316,9 @@ def _brake_step(
 @kernel
 def _sweep(model: Numbers, state: Numbers, speed: float, steer: float, path: Array, margin: float) -> Array:
     m, s = _Model(*model), State(*state)
-    poses = np.zeros((64, 5))
+    poses = np.empty((LONGEST_STOP + MARGIN_POSES + 2, 5))
+    for column in range(5):
+        poses[0, column] = 0.0
     reacting = math.ceil(m.reaction / STEP - 1e-6)
     count, segment, travelled, doubt, forward, turning, slip = 1, 0, 0.0, 0.0, 0.0, 0.0, 0.0
     corrected = len(path) > 0
@@ -335,12 +337,10 @@ def _sweep(model: Numbers, state: Numbers, speed: float, steer: float, path: Arr
         if pace > 0:
             forward, turning, slip = mean / pace, s.yaw_rate / pace, s.slip
         travelled += pace * dt
-        doubt += pace * dt * _doubt(m, s, corrected, travelled)
+        doubt += pace * dt * _doubt(m, s, corrected, step * STEP, travelled)
         if m.saturates and abs(s.slip) >= SLIDE:
             doubt = math.inf
         if travelled - poses[count - 1, 3] >= m.radius / 8:
-            if count + MARGIN_POSES + 2 > len(poses):
-                poses = np.concatenate((poses, poses))
             for column, value in enumerate((s.x, s.y, s.yaw, travelled, doubt)):
                 poses[count, column] = value
             count += 1
@@ -351,4 +351,4 @@ def _sweep(model: Numbers, state: Numbers, speed: float, steer: float, path: Arr
         course = yaw + slip + turning * stride / 2
         x, y = x + forward * stride * math.cos(course), y + forward * stride * math.sin(course)
         count, yaw, travelled = count + 1, yaw + turning * stride, travelled + stride
-    return poses[:count]
+    return poses[:count].copy()

@@ -36,7 +36,7 @@ class Surroundings:
         self._vehicle, self._reckoning = vehicle, reckoning
         self._half = (vehicle.length / 2, vehicle.width / 2)
         self._views = [LidarView(name, vehicle) for name, sensor in vehicle.sensors.items() if sensor.kind == "scan"]
-        self.contact(np.zeros((1, 5)))
+        self.contact(np.zeros((1, 5)), 0.0)
         self.covers(np.zeros((1, 5)))
 
     def observe(self, time: float, fresh: Mapping[str, Reading]) -> None:
@@ -48,12 +48,12 @@ class Surroundings:
                 )
                 view.take(scan, self._reckoning.pose_at(taken))
 
-    def contact(self, poses: Array) -> Contact | None:
-        """The first thing that the footprint meets on its way through `poses`."""
-        first, padding = None, float(self._vehicle.guard.side_margin)
+    def contact(self, poses: Array, padding: float) -> Contact | None:
+        """The first thing that the padded footprint meets on its way through `poses`."""
+        first = None
         for view in self._views:
             x, y, yaw = view.pose.relative_to(self._reckoning.pose)
-            distance, x, y = first_contact(poses, view.discs, (x, y, yaw), *self._half, padding)
+            distance, x, y = first_contact(poses, view.discs, (x, y, yaw), *self._half, float(padding))
             if distance < (first.distance if first else math.inf):
                 first = Contact(distance, x, y, view.name)
         return first
@@ -63,5 +63,5 @@ class Surroundings:
         points = leading_edge(poses, *self._half, float(self._vehicle.guard.margin))
         for view in self._views:
             if len(points):
-                points = points[~view.covered(points, self._reckoning.pose)]
+                points = view.uncovered(points, self._reckoning.pose)
         return not len(points)

@@ -54,10 +54,11 @@ def honest_path(drive: Drive, command: Command, slip: float, vehicle: Vehicle) -
     if drive.path is None or len(drive.path) < 2 or not drive.speed:
         return NO_PATH
     path = frozen(drive.path)
-    x, y = path[0].tolist()
+    (x, y), *others = path.tolist()
     if math.hypot(x, y) > max(vehicle.length, vehicle.width):
         return NO_PATH
-    for dx, dy in path[1:] - path[0]:
+    for further_x, further_y in others:
+        dx, dy = further_x - x, further_y - y
         if (chord := math.hypot(dx, dy)) >= vehicle.length:
             break
     turn = math.asin(min(max(vehicle.curvature_of(command) * chord / 2, -1.0), 1.0))
