@@ -18,14 +18,18 @@ from autonomy.formats.commands import has_only_commands, read_commands
 from autonomy.formats.document import plain
 from autonomy.formats.map_server import IMAGE_SUFFIXES, read_map
 from autonomy.formats.overrides import Override
+from autonomy.formats.trace import PathOptions
+from autonomy.formats.validation import validated
 from autonomy.formats.vehicle_file import load_vehicle
 from autonomy.formats.waypoints import read_path
 from autonomy.formats.yaml_file import read_yaml
 from autonomy.platforms.log.log import is_log, open_log
+from autonomy.platforms.log.source import LogOptions
 from autonomy.scenario.checking import files_named, kind_of
 from autonomy.scenario.loader import Scenario, load_scenario
 
 Facts = dict[str, Any]
+_SET = Place(label="--set")
 _MAP_KEYS = {"image", "resolution", "origin"}
 
 
@@ -40,15 +44,15 @@ def inspect_file(name: str, settings: Iterable[str] = (), plugins: Iterable[Plug
     kind = _kind_of_file(file)
     match kind:
         case "path":
-            facts = _of_path(read_path(file, **options))
+            facts = _of_path(read_path(file, **validated(PathOptions, options, _SET).model_dump()))
         case "log":
-            facts = open_log(file, **options).describe()
+            facts = open_log(file, **validated(LogOptions, options, _SET).model_dump()).describe()
         case "vehicle":
             facts = _of_vehicle(load_vehicle(file, overrides))
         case "scenario":
             facts = _of_scenario(load_scenario(file, overrides, plugins=plugins))
         case _ if overrides:
-            raise InputError.at(Place(label="--set"), f"a {kind} file is inspected as it is", "Leave `--set` out.")
+            raise InputError.at(_SET, f"a {kind} file is inspected as it is", "Leave `--set` out.")
         case "map":
             facts = _of_map(read_map(file))
         case "tree":
@@ -124,6 +128,7 @@ def _of_scenario(scenario: Scenario) -> Facts:
         "tree": scenario.tree and _of_tree(scenario.tree),
         "map": world.walls and _of_map(world.walls),
         "path": world.path and _of_path(world.path),
+        "log": scenario.log and scenario.log.describe(),
         "start": list(world.start),
         "obstacles": len(world.obstacles),
         "events": len(scenario.events),

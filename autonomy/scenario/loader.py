@@ -23,8 +23,10 @@ from autonomy.formats.validation import check_version, validated
 from autonomy.formats.vehicle_file import load_vehicle
 from autonomy.formats.waypoints import path_from
 from autonomy.formats.yaml_file import read_yaml
+from autonomy.platforms.log.log import Log
 from autonomy.platforms.sim.world import World
 from autonomy.scenario.expectations import Expect
+from autonomy.scenario.log_world import along_log, open_world_log
 from autonomy.scenario.model import Event, ScenarioFile, Until
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -46,6 +48,7 @@ class Scenario:
     time_limit: float
     expect: Expect
     files: Mapping[FilePath, bytes]
+    log: Log | None = None  # played in place of the simulator
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
@@ -75,11 +78,14 @@ def load_scenario(
         parts = _Parts(data)
         file = parts.attempt(validated, ScenarioFile, _without_empty_keys(data))
         vehicle = parts.attempt(parts.vehicle, to_vehicle)
+        log = parts.attempt(parts.log, vehicle) if file else None
+        vehicle = log.vehicle if log else vehicle
         tree = parts.attempt(parts.tree, to_tree, vehicle, plugins) if with_tree else None
         walls, path = parts.attempt(parts.walls), parts.attempt(parts.path)
         if file is None:
             raise parts.error()
         world = World(walls, path, file.world.lane, _start(file, path), tuple(file.world.obstacles))
+        world = along_log(world, log) if log else world
         parts.problems += _mismatches(data, file, world)
         events = [parts.event(number, event, vehicle, tree) for number, event in enumerate(file.events)]
     if parts.problems or vehicle is None:
@@ -93,9 +99,10 @@ def load_scenario(
         events=tuple(sorted(events, key=lambda event: event.at)),
         seed=file.seed,
         until=file.until,
-        time_limit=file.time_limit,
+        time_limit=_time_limit(file, log),
         expect=file.expect,
         files=kept,
+        log=log,
     )
 
 
@@ -135,6 +142,12 @@ class _Parts:
         )
         return replace(tree, file=written.place.file) if isinstance(source, str) else tree
 
+    def log(self, vehicle: Vehicle | None) -> Log | None:
+        written = self._world.get("log")
+        return (
+            open_world_log(written, place_of(self._world, "log"), vehicle) if written is not None and vehicle else None
+        )
+
     def walls(self) -> Grid | None:
         name = self._world.get("map")
         return read_walls(files.find(name, place_of(self._world, "map"))) if isinstance(name, str) else None
@@ -152,7 +165,7 @@ class _Parts:
     def event(self, number: int, event: Event, vehicle: Vehicle | None, tree: Tree | None) -> Event:
         """The event, checked against the vehicle and the tree, with the files that it names made absolute."""
         written = self._data["events"][number]
-        if vehicle and event.fault and event.fault.sensor not in vehicle.sensors:
+        if vehicle and event.fault and not event.fault.targets(vehicle):
             cause, remedy = (
                 f"the vehicle has no sensor `{event.fault.sensor}`",
                 suggest(event.fault.sensor, vehicle.sensors),
@@ -192,6 +205,12 @@ def _start(file: ScenarioFile, path: Path | None) -> Pose:
     return file.world.start or (path.pose_at(0.0) if path else Pose())
 
 
+def _time_limit(file: ScenarioFile, log: Log | None) -> float:
+    if log and "time_limit" not in file.model_fields_set:
+        return float(log.times[-1]) + log.vehicle.period
+    return file.time_limit
+
+
 def _mismatches(data: Table, file: ScenarioFile, world: World) -> Iterator[Problem]:
     """What asks for a part of the world that is not there."""
     section = file.world
@@ -207,7 +226,7 @@ def _mismatches(data: Table, file: ScenarioFile, world: World) -> Iterator[Probl
         if getattr(getattr(file, outer), key) is not None and getattr(section, part) is None:
             yield Problem(place_of(data, outer, key), f"`{outer}.{key}` needs `world.{part}`", "Add it to the world.")
     for number, disc in enumerate(section.obstacles):
-        if disc.s is not None and section.path is None:
+        if disc.s is not None and section.path is None and world.path is None:
             place = place_of(data, "world", "obstacles", number)
             yield Problem(place, "an obstacle placed by `s` needs `world.path`", "Add it, or use `at: [x, y]`.")
     if file.until.laps and world.path and not world.path.closed:

@@ -14,6 +14,8 @@ from autonomy.scenario.expectations import Expect
 class WorldSection(Settings):
     map: str | None = None
     """A map_server map, whose pixels darker than mid-grey are walls. Without one, the ground is open."""
+    log: str | dict[str, Any] | None = None
+    """A bag or a CARMEN log, or {file, scan_topic, …}, to play in place of the simulator, with the obstacles added."""
     path: str | dict[str, Any] | list[Any] | None = None
     """The reference line for laps, lateral error and the lane, written like an input of type `path`."""
     closed: bool | None = None
@@ -65,6 +67,6 @@ class ScenarioFile(Settings):
     seed: Annotated[NonNegativeInt, Field(lt=2**63)] = 0
     until: Until = Until()
     time_limit: PositiveFloat = 300.0
-    """Simulated seconds."""
+    """Simulated seconds. Unless it is given, a log is played to its end."""
     expect: Expect = Expect()
     """For each metric a value, or {min, max}."""

@@ -19,6 +19,7 @@ from autonomy.core.observation import Observation
 from autonomy.engine.node import FAILURE, SUCCESS
 from autonomy.engine.tick import Tick
 from autonomy.formats.files import write_atomically
+from autonomy.platforms.log.player import LogPlayer
 from autonomy.platforms.sim.body import INSTANT
 from autonomy.platforms.sim.simulator import Simulator
 from autonomy.scenario.expectations import Outcome, judge
@@ -37,7 +38,8 @@ class Stage:
 
     def __init__(self, scenario: Scenario, out: str | os.PathLike[str] | None = None) -> None:
         self.scenario, self.out = scenario, None if out is None else FilePath(out)
-        self.simulator = Simulator(scenario.vehicle, scenario.world, scenario.seed)
+        log, world = scenario.log, scenario.world
+        self.simulator = LogPlayer(log, world) if log else Simulator(scenario.vehicle, world, scenario.seed)
         self.meter = Meter(self.simulator)
         self.outcome: Outcome | None = "collision" if self.simulator.collision else None
         self._events = deque(scenario.events)
@@ -139,17 +141,20 @@ class Stage:
         status = self._tick.status if self._tick else None
         return "success" if status is SUCCESS else "failure" if status is FAILURE else None
 
+    def _lapped(self) -> bool:
+        laps, progress = self.scenario.until.laps, self.meter.progress
+        return bool(laps and progress and progress.laps >= laps)
+
     def _ending(self) -> Outcome | None:
-        simulator, until, progress = self.simulator, self.scenario.until, self.meter.progress
+        simulator, until = self.simulator, self.scenario.until
         if simulator.collision:
             return "collision"
         out_of_time = simulator.time > self.scenario.time_limit - INSTANT
         if result := self._root_result():
             turning = simulator.vehicle.differential and abs(simulator.state.yaw_rate) > REST_SPEED
             self._resting = 0 if turning or abs(simulator.state.speed) > REST_SPEED else self._resting + 1
-            return result if self._resting >= REST_TICKS or out_of_time else None
-        lapped = until.laps and progress and progress.laps >= until.laps
-        if lapped or (until.distance and self.meter.distance >= until.distance):
+            return result if self._resting >= REST_TICKS or out_of_time or not simulator.obeys else None
+        if simulator.exhausted or self._lapped() or (until.distance and self.meter.distance >= until.distance):
             return "until"
         return "time_limit" if out_of_time else None
 
@@ -163,7 +168,11 @@ class Stage:
             leaves = [(node, note) for node, status, note in failed if status is FAILURE and not node.children]
             causes = [f"`{node.name}` failed" + (f" ({note})" if note else "") for node, note in leaves]
             return tick.error or ": ".join(["the tree failed", *causes[-1:]])
-        words = {"success": "the tree succeeded", "until": "reached its goal", "time_limit": "ran to its time limit"}
+        if self.outcome == "until" and simulator.exhausted:
+            return "played the log to its end"
+        if self.outcome == "until":
+            return "drove its laps" if self._lapped() else "drove its distance"
+        words = {"success": "the tree succeeded", "time_limit": "ran to its time limit"}
         return words.get(self.outcome or "", "was cut short")
 
 

@@ -1,6 +1,7 @@
 """CARMEN's text logs, plain or compressed, with their scans in FLASER or ROBOTLASER1 lines."""
 
 import bz2
+import codecs
 import gzip
 import logging
 import math
@@ -60,8 +61,9 @@ def read_carmen(file: FilePath) -> Source:
 
 def _lines(file: FilePath, report: Callable[..., None] = _log.debug) -> Iterator[tuple[int, list[str]]]:
     with file.open("rb") as stream:
-        opener = _OPENERS.get(stream.read(2), open)
-    with opener(file, "rt", encoding="utf-8-sig", errors="replace") as stream:
+        mark = stream.read(2)
+    encoding = "utf-16" if mark in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
+    with _OPENERS.get(mark, open)(file, "rt", encoding=encoding, errors="replace") as stream:
         line = 0
         try:
             for line, text in enumerate(iter(lambda: stream.readline(MAX_LINE_LENGTH), ""), 1):
@@ -109,7 +111,7 @@ def _front_laser(words: list[str], parameters: dict[str, str]) -> _Entry:
     step = math.radians(float(parameters.get("laser_front_laser_resolution", 0))) or math.pi / (count - count % 2)
     if step * (count - 1) > math.tau:
         step = math.pi / (count - count % 2)
-    scan = RawScan(np.array(words[2 : count + 2], np.float32), -step * (count // 2), step)
+    scan = RawScan(np.array(words[2 : count + 2], float), -step * (count // 2), step)
     names = ("robot_frontlaser_offset", "robot_frontlaser_side_offset", "robot_frontlaser_angular_offset")
     return _Entry(stamp, Pose(*odometry), Pose(*_finite([parameters.get(name, "0") for name in names])), scan)
 
@@ -124,7 +126,7 @@ def _robot_laser(words: list[str], _: dict[str, str]) -> _Entry:
     laser, robot = Pose(*_finite(rest[:3])), Pose(*_finite(rest[3:6]))
     # Writers differ in how many numbers follow the poses, so the time is counted from the end.
     (stamp,) = _finite([rest[-3]])
-    scan = RawScan(np.array(words[9 : count + 9], np.float32), start, step)
+    scan = RawScan(np.array(words[9 : count + 9], float), start, step)
     return _Entry(stamp, robot, laser.relative_to(robot), scan, range_max if range_max > 0 else math.inf)
 
 
