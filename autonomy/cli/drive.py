@@ -1,12 +1,18 @@
 """`autonomy drive`: a tree on a vehicle, over ROS 2."""
 
+import os
 import sys
+import tempfile
+from itertools import count
+from pathlib import Path as FilePath
 from typing import Annotated
 
 import typer
 
 from autonomy.cli._ros import TAKES_ROS_ARGUMENTS, ros_arguments, sections
+from autonomy.cli._viewing import LOOPBACK, Host, Port, View, Watch, terminal_tree_if, viewer_if
 from autonomy.cli.options import Out, Plugins, Sets, VehicleName
+from autonomy.core.errors import InputError, Place
 
 CONTEXT_SETTINGS = TAKES_ROS_ARGUMENTS
 
@@ -18,6 +24,11 @@ def command(
     sets: Sets = None,
     out: Out = None,
     plugins: Plugins = None,
+    view: View = False,
+    teleop: Annotated[bool, typer.Option("--teleop", help="Serve the viewer with hold-to-drive keys.")] = False,
+    watch: Watch = False,
+    port: Port = None,
+    host: Host = LOOPBACK,
 ) -> None:
     """Tick a tree against ROS 2 topics, until it ends or Ctrl-C, and record it. Takes --ros-args."""
     from autonomy.engine.loader import load_tree
@@ -38,12 +49,37 @@ def command(
 
         from autonomy.platforms.ros.drive import drive
 
-        folder = out or new_run_folder()
-        print(f"Recording in {folder}", file=sys.stderr)
+        with viewer_if(view or teleop, host, port) as bench:
+            folder = _cleared(out) if out else new_run_folder()
+            print(f"Recording in {folder}", file=sys.stderr)
+            viewers, inboxes = bench.watch_vehicle(checked, described, teleop) if bench else ([], [])
 
-        def observers(runtime: Runtime) -> list[Observer]:
-            return [Recorder(folder / "run.mcap", runtime, files=kept, live=True)]
+            def observers(runtime: Runtime) -> list[Observer]:
+                recorder = Recorder(folder / "run.mcap", runtime, files=kept, live=True)
+                return [recorder, *viewers, *terminal_tree_if(watch, checked)]
 
-        terminal = sys.stdin.fileno() if sys.stdin and sys.stdin.isatty() else None
-        passed = drive(checked, described, ros_arguments=arguments, out=folder, observers=observers, terminal=terminal)
+            passed = drive(
+                checked,
+                described,
+                ros_arguments=arguments,
+                out=folder,
+                observers=observers,
+                inboxes=inboxes,
+                terminal=sys.stdin.fileno() if sys.stdin and sys.stdin.isatty() else None,
+            )
     raise typer.Exit(0 if passed else 1)
+
+
+def _cleared(folder: FilePath) -> FilePath:
+    """Ready for a new recording. An earlier one is kept under another name, since a real drive cannot be run again."""
+    recording = folder / "run.mcap"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if recording.is_file() and not recording.is_symlink():
+            names = (folder / f"run.{number}.mcap" for number in count(1))
+            recording.rename(next(name for name in names if not os.path.lexists(name)))
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        cause = f"cannot write to {folder} ({error.strerror})"
+        raise InputError.at(Place(label="--out"), cause, "Name a folder that you may write to.") from None
+    return folder

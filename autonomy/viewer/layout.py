@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 from autonomy.viewer.outline import Item, Outline
 from autonomy.viewer.wording import clipped
 
-ROW, ROW_GAP, COLUMN_GAP = 42, 8, 22
-EXIT_ROW, STATE_GAP, LANE = 16, 14, 10
-LEAF_WIDTH, PADDING = 208, 12
-LETTER = {"name": 7.4, "label": 6.4, "sign": 9.5, "detail": 5.8}  # mean widths, a little generous
+ROW, ROW_GAP, COLUMN_GAP = 42, 12, 22
+EXIT_ROW, STATE_GAP, LANE = 16, 16, 10
+LEAF_WIDTH, PADDING = 192, 12
+LETTER = {"name": 7.4, "label": 6.2, "sign": 11, "detail": 5.5}  # mean widths, a little generous
 _LABEL_LETTERS, _EXIT_LETTERS = 14, 34
 _FURTHEST_DROP = 160  # of a parent below its first child, so that the two are seen together
 _BEND = 7

@@ -7,7 +7,7 @@ from typing import Any
 from autonomy.engine.expression import Expression
 from autonomy.engine.nodes.state_machine import Chart, Transition
 from autonomy.engine.ports import Key
-from autonomy.engine.spec import NodeSpec, Tree
+from autonomy.engine.spec import NodeSpec
 from autonomy.viewer.wording import value_text
 
 _KIND_SIGNS = {"sequence": "→", "reactive_sequence": "↻→", "fallback": "?", "reactive_fallback": "↻?", "parallel": "⇉"}
@@ -51,18 +51,14 @@ class Item:
         if spec.node.shape == "subtree":
             return str(spec.structure.stem)
         if spec.node.shape == "set":
-            return ", ".join(_argument(spec, self.local(key), value) for key, value in spec.structure.items())
+            return ", ".join(_argument(spec, key, value) for key, value in spec.structure.items())
         given = [(name, value) for name, value in spec.arguments.items() if not _is_default(spec, name, value)]
         return ", ".join(_argument(spec, name, value) for name, value in given)
 
-    def local(self, key: str) -> str:
-        return key.removeprefix(self.spec.scope.prefix)
-
 
 class Outline:
-    def __init__(self, tree: Tree) -> None:
-        self.tree = tree
-        specs = list(tree.root.walk())
+    def __init__(self, root: NodeSpec) -> None:
+        specs = list(root.walk())
         self.numbers = {spec.path: number for number, spec in enumerate(specs)}
         parents = {child.path: spec for spec in specs for child in spec.children}
         self.items = [self._item(spec, parents.get(spec.path)) for spec in specs]
@@ -99,6 +95,7 @@ def _is_default(spec: NodeSpec, name: str, value: Any) -> bool:
 
 
 def _argument(spec: NodeSpec, name: str, value: Any) -> str:
+    name = name.removeprefix(spec.scope.prefix)
     if not isinstance(value, Key):
         return f"{name}: {value_text(value)}"
     key = value.name.removeprefix(spec.scope.prefix)

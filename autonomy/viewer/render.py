@@ -19,7 +19,7 @@ _TEXTS = {"name": (12.5, 600, _INK), "label": (11.5, 400, _INK), "sign": (13, 60
 
 
 def as_svg(tree: Tree) -> str:
-    outline = Outline(tree)
+    outline = Outline(tree.root)
     layout = lay_out(outline)
     width, height = layout.width + 2 * _MARGIN, layout.height + 2 * _MARGIN
     svg = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=f"0 0 {width:g} {height:g}")
@@ -47,7 +47,7 @@ def as_svg(tree: Tree) -> str:
 
 def as_dot(tree: Tree) -> str:
     lines = ["digraph tree {", "  rankdir=LR; ordering=out;", '  node [shape=box, fontname="Helvetica"];']
-    items = Outline(tree).items
+    items = Outline(tree.root).items
     for item in items:
         rows = (f"{item.sign} {item.spec.name}".strip(), item.detail)
         style = '"rounded,bold"' if item.is_state else "filled" if item.children else "rounded"
@@ -59,7 +59,7 @@ def as_dot(tree: Tree) -> str:
 
 
 def as_text(tree: Tree) -> str:
-    outline, lines = Outline(tree), []
+    outline, lines = Outline(tree.root), []
     for item, stem, below in rows(outline):
         lines.append(stem + label(item))
         for each in item.exits:
