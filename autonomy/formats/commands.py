@@ -4,12 +4,12 @@ import os
 from dataclasses import dataclass
 
 from autonomy.core.arrays import Array
+from autonomy.formats import files
 from autonomy.formats.sheet import read_sheet
-from autonomy.formats.text import read_text
 from autonomy.formats.units import ANGLE, SPEED, TIME, TURN_RATE
 
 COLUMNS = ("cmd_speed", "cmd_steer")
-_HEAD = 10_000  # characters within which a header is looked for
+_HEAD = 10_000  # bytes within which a header is looked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,6 @@ def read_commands(file: str | os.PathLike[str]) -> Commands:
 
 def has_only_commands(file: str | os.PathLike[str]) -> bool:
     """Whether a file is a table of commands and not also a path, as a trajectory is."""
-    head = read_text(file)[:_HEAD].lower()
-    names = read_sheet(file, COLUMNS).names if "cmd" in head else ()
+    head = files.read_bytes(file)[:_HEAD].lower().replace(b"\0", b"")  # without the zeros of UTF-16
+    names = read_sheet(file, COLUMNS).names if b"cmd" in head else ()
     return COLUMNS[0] in names and "x" not in names

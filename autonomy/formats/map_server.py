@@ -28,6 +28,7 @@ IMAGE_SUFFIXES = (".png", ".pgm", ".ppm", ".pbm", ".pnm", ".bmp", ".jpg", ".jpeg
 _IMAGE_FORMATS = ("PNG", "PPM", "BMP", "JPEG", "TIFF", "GIF")
 _THIRDS = 3  # a pixel is held as the sum of its red, green and blue, so that their mean loses nothing
 _TRANSPARENT = 255 * _THIRDS + 1
+_BAND = 256  # rows converted at a time, which keeps the memory near that of the image itself
 _Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -137,15 +138,20 @@ def _pixels(file: FilePath) -> Array:
             image = Image.open(content, formats=_IMAGE_FORMATS)
         if image.width * image.height > MAX_PIXELS:
             raise too_big
-        if image.mode.startswith("I"):
-            return np.rint(np.clip(np.asarray(image), 0, 65535) * np.float32(_THIRDS / 257)).astype(np.uint16)
-        if image.mode == "L" and not image.has_transparency_data:
-            return np.asarray(image).astype(np.uint16) * _THIRDS
-        colours = np.asarray(image.convert("RGBA"))
+        pixels = np.empty((image.height, image.width), np.uint16)
+        for top in range(0, image.height, _BAND):
+            pixels[top : top + _BAND] = _sums(image.crop((0, top, image.width, min(top + _BAND, image.height))))
     except Image.DecompressionBombError:
         raise too_big from None
     except (OSError, ValueError, SyntaxError, EOFError):
         raise InputError.at(Place(file), "the image is damaged, or not an image", "Save it as PNG or PGM.") from None
-    pixels = colours[..., :3].sum(axis=-1, dtype=np.uint16)
-    pixels[colours[..., 3] < 128] = _TRANSPARENT
     return pixels
+
+
+def _sums(image: Any) -> Array:
+    if image.mode.startswith("I"):
+        return np.rint(np.clip(np.asarray(image), 0, 65535) * (_THIRDS / 257))
+    if image.mode == "L" and not image.has_transparency_data:
+        return np.asarray(image).astype(np.uint16) * _THIRDS
+    red, green, blue, alpha = np.moveaxis(np.asarray(image.convert("RGBA")), -1, 0)
+    return np.where(alpha < 128, _TRANSPARENT, red.astype(np.uint16) + green + blue)

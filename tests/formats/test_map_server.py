@@ -56,6 +56,12 @@ def test_colours_are_averaged_and_transparent_pixels_are_unknown(saved):
     assert read_map(saved(Image.fromarray(pixels), mode="scale")).cells.tolist() == [[OCCUPIED, UNKNOWN, UNKNOWN]]
 
 
+def test_a_tall_palette_image_keeps_its_transparent_colour_in_every_row(saved):
+    picture = Image.fromarray(np.tile(np.array([0, 255, 10], np.uint8), (600, 1))).convert("P")
+    picture.info["transparency"] = 10
+    assert read_map(saved(picture)).cells.tolist() == [[OCCUPIED, FREE, UNKNOWN]] * 600
+
+
 def test_the_origin_turns_the_map(saved):
     grid = read_map(saved(origin=[1, 2, np.pi / 2]))
     assert grid.centre_of(*np.nonzero(grid.cells == OCCUPIED))[0] == pytest.approx([0.25, 2.25])
