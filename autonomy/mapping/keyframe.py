@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -41,20 +42,21 @@ class Keyframe:
         hits = View.of(self.scan, len(self.scan.ranges), _SPACING)
         return _faces(hits.points[np.hypot(*hits.points.T) < FARTHEST], *hits.origin)
 
+    def faces_from(self, pose: Pose) -> Array:
+        return np.hstack((pose.to_world(self.faces[:, :2]), Pose(yaw=pose.yaw).to_world(self.faces[:, 2:])))
+
 
 def walls_of(keyframes: Iterable[tuple[Keyframe, Pose]]) -> Walls:
     """What keyframes at their poses show. Where they overlap, the first counts."""
-    faces = np.concatenate(
-        [
-            np.hstack((pose.to_world(keyframe.faces[:, :2]), Pose(yaw=pose.yaw).to_world(keyframe.faces[:, 2:])))
-            for keyframe, pose in keyframes
-        ]
-    )
+    parts = [keyframe.faces_from(pose) for keyframe, pose in keyframes]
+    faces, ends = np.concatenate(parts), np.cumsum([0, *map(len, parts)])
     cells = faces[:, :2] / _CELL if len(faces) else np.zeros((1, 2))
     first = np.floor(cells.min(axis=0)) - _REACH
     columns, rows = (cells.max(axis=0) - first).astype(int) + _REACH + 1
     nearest, solid = np.full((rows, columns), -1, np.int32), np.zeros((rows, columns), bool)
-    _mark_nearest(faces[:, :2] / _CELL - first, nearest, solid)
+    places = faces[:, :2] / _CELL - first
+    for begin, end in pairwise(ends):
+        _mark_nearest(places, begin, end, nearest, solid)
     return Walls(faces, nearest, solid, (1 / _CELL, 0.0, -float(first[0]), -float(first[1])), _CELL)
 
 
@@ -86,10 +88,11 @@ def _faces(points: Array, lidar_x: float, lidar_y: float) -> Array:
 
 
 @kernel
-def _mark_nearest(places: Array, nearest: Array, solid: Array) -> None:
-    for face in range(len(places)):
+def _mark_nearest(places: Array, begin: int, end: int, nearest: Array, solid: Array) -> None:
+    """Adds one keyframe's faces. All of its own stay: keeping the first of each cell would bias every match."""
+    for face in range(begin, end):
         x, y = places[face, 0], places[face, 1]
-        if solid[int(y), int(x)]:
+        if solid[int(y), int(x)] and nearest[int(y), int(x)] < begin:
             continue
         solid[int(y), int(x)] = True
         for row in range(int(y) - _REACH, int(y) + _REACH + 1):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose, wrap_angle
@@ -16,14 +17,18 @@ from autonomy.localization.particles import SCALE_SIGMA
 _OUTLIER = 4.0  # standard deviations at which an edge's weight is halved (Cauchy)
 _SETTLED = 2e-3  # m and rad; a step smaller than this ends the optimisation
 _MOST_STEPS = 12
+_FIRM = 0.1  # m and rad; an edge that is less sure than this in some direction lets its nodes slide
 
-_EDGE = np.dtype([("frame", int), ("node", int), ("pose", float, 3), ("root", float, (3, 3)), ("scaled", bool)])
+_EDGE = np.dtype(
+    [("frame", int), ("node", int), ("pose", float, 3), ("root", float, (3, 3)), ("scaled", bool), ("firm", bool)]
+)
 
 
-def edge(frame: int, node: int, pose: Sequence[float], information: Array, scaled: bool = False) -> Array:
+def edge(frame: int, node: int, pose: ArrayLike, information: Array, scaled: bool = False) -> Array:
     """`node` was measured at `pose` as seen from `frame`; by odometry if `scaled`. `information` may be singular."""
     values, vectors = np.linalg.eigh(information)
-    return np.array([(frame, node, pose, (vectors * np.sqrt(values.clip(0))).T, scaled)], _EDGE)
+    root, firm = (vectors * np.sqrt(values.clip(0))).T, scaled or values[0] > _FIRM**-2
+    return np.array([(frame, node, pose, root, scaled, firm)], _EDGE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +49,10 @@ class PoseGraph:
         return replace(self, poses=np.vstack((self.poses, pose)), edges=np.concatenate((self.edges, *edges)))
 
     def distances_from(self, node: int) -> Array:
-        """Metres to every node, along edges."""
-        ends = (self.edges["frame"], self.edges["node"])
-        lengths = np.hypot(self.edges["pose"][:, 0], self.edges["pose"][:, 1]) + 1e-3
-        # The second edge between two nodes runs the other way, so none are added up.
-        links = scipy.sparse.csr_matrix((lengths, ends), shape=(len(self), len(self)))
+        """Metres to every node, along firm edges. A loop that was closed in a bare corridor is still open."""
+        edges = self.edges[self.edges["firm"]]
+        lengths = np.hypot(edges["pose"][:, 0], edges["pose"][:, 1]) + 1e-3  # a length of 0 would be no edge
+        links = scipy.sparse.csr_matrix((lengths, (edges["frame"], edges["node"])), shape=(len(self), len(self)))
         return scipy.sparse.csgraph.dijkstra(links, directed=False, indices=node)
 
     def with_last_placed(self) -> "PoseGraph":

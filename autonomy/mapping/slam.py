@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose
 from autonomy.core.scan import Scan
 from autonomy.localization.background import Pending, Starter, at_once
@@ -17,7 +18,7 @@ from autonomy.mapping.occupancy import Occupancy
 from autonomy.mapping.survey import Survey
 
 _POINTS = 150
-_COVERED = 4  # keyframes within the spacing at which a place needs no more: two passes leave that many
+_COVERED, _AROUND = 5, 1.5  # a place with so many keyframes within so many spacings, as from two passes, needs no more
 _SURE = (0.01, 0.005)  # standard deviations of the first pose, m and rad
 _THROUGH, _LOST_AFTER = 0.5, 1.0  # it is lost when this share of hits lies behind walls for so many seconds
 _SECONDS, _SECONDS_A_KEYFRAME = 0.02, 1e-4  # what the survey needs for a step, at most
@@ -73,9 +74,11 @@ class Slam:
         self._estimate = self._estimate.fitted(walls, view, self._tuning.sigma)
         return bool(judge(walls, view, self._estimate.poses, self._tuning.sigma).through[0] < _THROUGH)
 
-    def _is_new(self, pose: Pose, distances: np.ndarray) -> bool:
+    def _is_new(self, pose: Pose, distances: Array) -> bool:
         spacing = self._tuning.spacing
-        return self.survey.distance_to(-1, pose) >= spacing and np.count_nonzero(distances < spacing) < _COVERED
+        return (
+            self.survey.distance_to(-1, pose) >= spacing and np.count_nonzero(distances < _AROUND * spacing) < _COVERED
+        )
 
     def _survey(self, keyframe: Keyframe, pose: Pose) -> None:
         survey, spacing = self.survey, self._tuning.spacing

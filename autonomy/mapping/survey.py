@@ -5,7 +5,6 @@ against those that are near on the map but far along the graph, which closes loo
 worker thread can make the next one while the vehicle follows this one.
 """
 
-import itertools
 import math
 from dataclasses import dataclass, field, replace
 
@@ -14,11 +13,11 @@ import numpy as np
 from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose, wrap_angle
 from autonomy.core.scan import Scan
-from autonomy.localization.matching import align, judge
 from autonomy.localization.particles import odometry_variances
 from autonomy.localization.walls import Walls
 from autonomy.mapping.keyframe import Keyframe, walls_of
 from autonomy.mapping.pose_graph import PoseGraph, edge
+from autonomy.mapping.ties import PLAUSIBLE, tie
 
 _NEIGHBOURS = np.array((0, 1, 2, 4, 7, 12, 20, 33))  # which earlier keyframes are matched, counted from the nearest
 _REVISITS = np.array((0, 1, 3, 6))  # likewise across a loop
@@ -27,11 +26,8 @@ _TURN_AS_DISTANCE = 1.5  # m a radian, in that counting
 _DETOUR = 4.0  # m along the graph, beyond twice the straight line, that make a loop
 _LOOP_RANGE = 4.0  # m between keyframes that may close one
 _DOUBT, _DRIFT = np.array((0.08, 0.08, 0.02)), np.array((0.004, 0.004, 0.0003))  # σ of a guess; more a metre of graph
-_PLAUSIBLE = 3.0  # of those σ, that a match may move a guess
-_START_SPACING, _MOST_STARTS = 0.6, 4  # m between the guesses tried for a loop, and how many to each side
-_NEIGHBOUR_FIT, _LOOP_FIT, _THROUGH = 0.15, 0.5, 0.1  # shares of hits: least on walls, most behind them
-_SHARED_ERRORS = 0.25  # of a match's information; its hits do not err independently
-_STRAIN = 0.05  # m by which a loop has to be open for the whole graph to be optimised at once
+_NEIGHBOUR_FIT, _LOOP_FIT = 0.15, 0.5  # the least share of hits on walls
+_STRAIN = 3.0  # standard deviations by which a loop has to be open for the whole graph to be optimised at once
 _OPTIMISE_EVERY = 40  # keyframes
 
 
@@ -86,11 +82,11 @@ class Survey:
         walls, neighbours = walls_of([(keyframe, Pose())]), self.around(guess)[0]
         ties = [self._match(walls, guess, i, _NEIGHBOUR_FIT) for i in _ranks(neighbours, _NEIGHBOURS)]
         loops = [self._match(walls, guess, i, _LOOP_FIT) for i in _ranks(self._revisited(guess, neighbours), _REVISITS)]
-        edges = [self._step_to(keyframe, guess, unbroken), *(tie for tie in ties if tie is not None)]
+        edges = [self._step_to(keyframe, guess, unbroken), *(each for each in ties if each is not None)]
         closing = [loop for loop in loops if loop is not None]
         closing = closing if len(closing) > 1 else []  # one match alone may be a look-alike
         graph = self.graph.with_node(guess, edges + closing).with_last_placed()
-        strained = any(_gap(graph, loop[0]) > _STRAIN for loop in closing)
+        strained = any(_strain(graph, loop[0]) > _STRAIN for loop in closing)
         if strained or new % _OPTIMISE_EVERY == 0:
             graph = graph.optimised()
         survey = replace(self, keyframes=(*self.keyframes, keyframe), graph=graph, closures=self.closures + strained)
@@ -105,7 +101,7 @@ class Survey:
     def _revisited(self, pose: Pose, neighbours: Array) -> Array:
         apart = self._distances(pose)[1]
         apart[neighbours] = np.inf
-        near = np.flatnonzero(apart < _LOOP_RANGE + _PLAUSIBLE * _DRIFT[0] * self.reach)
+        near = np.flatnonzero(apart < _LOOP_RANGE + PLAUSIBLE * _DRIFT[0] * self.reach)
         return near[np.argsort(apart[near], kind="stable")]
 
     def _step_to(self, keyframe: Keyframe, guess: Pose, unbroken: bool) -> Array:
@@ -118,25 +114,16 @@ class Survey:
 
     def _match(self, walls: Walls, guess: Pose, old: int, least_fit: float) -> Array | None:
         """The edge from the new keyframe, which shows `walls` and is at about `guess`, to an old one, if they fit."""
-        view, expected = self.keyframes[old].view, np.array(self.graph.pose(old).relative_to(guess))
-        doubt = _DOUBT + _DRIFT * self.reach[old]
-        count = min(int(_PLAUSIBLE * doubt[0] / _START_SPACING), _MOST_STARTS)
-        offsets = _START_SPACING * np.arange(-count, count + 1)
-        starts = expected + np.array(list(itertools.product(offsets, offsets, [0.0])))
-        prior = np.diag(np.minimum(doubt, _START_SPACING / 2) ** 2)
-        poses, information = align(walls, view, starts, np.tile(prior, (len(starts), 1, 1)), self.sigma)
-        fit = judge(walls, view, poses, self.sigma)
-        surprise = np.square((poses - expected) / doubt).sum(axis=1)
-        good = (fit.on_wall >= least_fit) & (fit.through <= _THROUGH) & (surprise < _PLAUSIBLE**2)
-        if not good.any():
-            return None
-        best = np.where(good, _SHARED_ERRORS * len(view.points) * fit.likelihood - surprise / 2, -np.inf).argmax()
-        return edge(len(self.keyframes), old, poses[best], _SHARED_ERRORS * information[best])
+        expected, doubt = np.array(self.graph.pose(old).relative_to(guess)), _DOUBT + _DRIFT * self.reach[old]
+        found = tie(walls, self.keyframes[old].view, expected, doubt, least_fit, self.sigma)
+        return edge(len(self.keyframes), old, *found) if found else None
 
 
 def _ranks(ordered: Array, ranks: Array) -> list[int]:
     return ordered[ranks[ranks < len(ordered)]].tolist()
 
 
-def _gap(graph: PoseGraph, loop: Array) -> float:
-    return graph.pose(loop["node"]).relative_to(graph.pose(loop["frame"])).distance_to(Pose(*loop["pose"]))
+def _strain(graph: PoseGraph, loop: Array) -> float:
+    """How far an edge is from holding, in its own standard deviations."""
+    error = np.subtract(graph.pose(loop["node"]).relative_to(graph.pose(loop["frame"])), loop["pose"])
+    return float(np.linalg.norm(loop["root"] @ (*error[:2], wrap_angle(error[2]))))
