@@ -1,9 +1,11 @@
 """What a run was made with. Commands repeat bit for bit only on the same build."""
 
 import platform
+import zlib
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path as FilePath
 
@@ -14,6 +16,7 @@ _PACKAGES = ("autonomy-runtime", "numpy", "scipy", "numba", "py_trees", "transit
 def this_build() -> dict[str, str]:
     return {
         **{package: version(package) for package in _PACKAGES},
+        "source checksum": _source_checksum(),
         "python": platform.python_version(),
         "system": " ".join((platform.system(), *platform.libc_ver())).strip(),
         "processor": _processor(),
@@ -27,6 +30,13 @@ def differences(recorded: Mapping[str, str]) -> list[str]:
         for name, here in this_build().items()
         if recorded.get(name, here) != here
     ]
+
+
+def _source_checksum() -> str:
+    """A checkout changes while its version stays the same. This does not depend on where or how it is installed."""
+    folders = [FilePath(import_module(name).__path__[0]) for name in ("autonomy", "autonomy.behaviours")]
+    sources = {file.read_bytes() for folder in folders for file in folder.rglob("*.py")}
+    return f"{zlib.crc32(b''.join(sorted(sources))):08x}"
 
 
 def _processor() -> str:

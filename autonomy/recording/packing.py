@@ -88,7 +88,7 @@ class Packer:
         self.weight = 0
 
     def pack(self, value: Any, depth: int = 0) -> Any:
-        kind = type(value)
+        kind: type = type(value)
         if kind is float:
             return value if math.isfinite(value) else {TAG: "float", "is": repr(value)}
         if kind in _PLAIN:
@@ -109,7 +109,7 @@ class Packer:
         return self._mapping(value, depth + 1) if isinstance(value, Mapping) else self._other(value)
 
     def _record(self, value: Any, names: tuple[str, ...], depth: int) -> dict[str, Any]:
-        kind = type(value)
+        kind: type = type(value)
         packed = self._publish(value) if kind in _PUBLISHED else {}
         if _is_core(kind):
             packed[TAG] = kind.__name__

@@ -10,7 +10,6 @@ import os
 import queue
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path as FilePath
@@ -130,7 +129,8 @@ class Recorder:
             if self._live or self._begun.is_set():
                 _log.error("RECORDING STOPPED: cannot write %s (%s). The run goes on.", self.file, self.failure)
         self._begun.set()
-        deque(blocks, maxlen=0)  # or a simulator would wait for ever
+        for _ in blocks:  # after a failure, so that a simulator does not wait for ever
+            pass
 
     def _blocks(self) -> Iterator[Seen]:
         while (seen := self._queue.get()) is not None:
@@ -168,6 +168,8 @@ def new_run_folder(parent: str | os.PathLike[str] = "runs") -> FilePath:
             folder.mkdir(parents=True)
             return folder
         except OSError as error:
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):  # the recorder will say so, and the drive goes on
+                return folder
             if not os.path.lexists(folder):
                 cause = f"cannot make the folder `{folder}` ({error.strerror})"
                 raise InputError.at(Place(), cause, "Name another with `--out`.") from None

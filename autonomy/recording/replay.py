@@ -90,7 +90,7 @@ def replay(
         with files.serving_files(setup.archive), _runtime(setup, tree, overrides, plugins, notes) as runtime:
             ticks, difference = _compare(recording, count, runtime, changed, tolerance)
         if unlike := differences(setup.build):
-            advice = "; --tolerance allows for rounding" if tolerance is None else ""
+            advice = "; if only rounding differs, use --tolerance" if difference and tolerance is None else ""
             notes.append(f"it was recorded on another build, with {', '.join(unlike)}{advice}")
         return Replay(FilePath(file), ticks, difference, tuple(notes))
 
@@ -134,7 +134,8 @@ def _declared_inputs(inputs: Table, tree: Table) -> Table:
 def _check_reach(override: Override, run: Table) -> None:
     section, *inside = override.keys
     if section not in run:
-        remedy = f"Write `inputs.{section}`." if section in run["tree"].get("inputs", ()) else suggest(section, run)
+        is_input = section in (run["tree"].get("inputs") or ())
+        remedy = f"Write `inputs.{section}`." if is_input else suggest(section, run)
         raise InputError.at(override.place, f"a replay cannot change `{section}`", remedy)
     if section == "seed" and (type(override.value) is not int or override.value < 0):
         raise InputError.at(override.place, "the seed is not a whole number from 0 up", "Write it like `seed=2`.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from py_trees.common import Status
@@ -116,8 +116,6 @@ class Timeline:
 
     A row of `changes` is a tick, a node's number and an index into `STATUSES`. The first tick has a row for every node.
     """
-
-    STATUSES: ClassVar[tuple[Status, ...]] = STATUSES
 
     time: Array
     series: dict[str, Array]

@@ -1,6 +1,8 @@
 import os
+import resource
 import threading
 import time
+from contextlib import suppress
 
 import pytest
 
@@ -86,6 +88,18 @@ def test_a_simulation_that_cannot_record_does_not_start(record, full_disk):
         record(full_disk)
 
 
+def test_a_disk_that_fills_up_leaves_a_file_that_replays(record, weave, tmp_path, caplog):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, limits[1]))
+    try:
+        run = record(tmp_path / "run.mcap", ticks=100)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert len(run.ticks) == 100 and caplog.text.count("RECORDING STOPPED") == 1
+    result = replay(run.file, plugins=[weave])
+    assert result.identical and 12 <= result.ticks < 100 and "cut short" in result.notes[0]
+
+
 def test_a_simulation_waits_for_a_slow_disk_and_loses_nothing(record, tmp_path):
     os.mkfifo(tmp_path / "pipe")
 
@@ -107,14 +121,13 @@ def test_a_recording_that_is_still_being_written_lacks_less_than_a_second(record
     missing = []
 
     def after(tick):
-        deadline = time.monotonic() + 5
-        while True:
-            with Recording(tmp_path / "run.mcap") as recording:
+        deadline, behind = time.monotonic() + 10, 99
+        while behind > 12 and time.monotonic() < deadline:
+            with suppress(InputError), Recording(tmp_path / "run.mcap") as recording:  # it may not be there yet
                 behind = tick.index + 1 - len(recording)
-            if behind <= 12 or time.monotonic() > deadline:
-                return missing.append(behind)
+        missing.append(behind)
 
-    record(tmp_path / "run.mcap", ticks=40, after=after)
+    record(tmp_path / "run.mcap", ticks=40, live=True, after=after)
     assert max(missing) <= 12
 
 
