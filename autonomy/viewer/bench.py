@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from queue import SimpleQueue
 from typing import Literal, NoReturn
 
-from autonomy.core.errors import InputError
+from autonomy.core.errors import InputError, Place
 from autonomy.core.messages import Message
 from autonomy.core.vehicle import Vehicle
 from autonomy.engine.spec import Tree
@@ -108,9 +108,13 @@ class Bench:
         """Show the document's tree, and make a scenario ready to run. A faulty file opens too, to be mended."""
         assert self.document is not None
         text, title = self.document.read()[0], self.document.file.name
+        if (kind := self.document.kind(text)) == "vehicle":
+            raise InputError.at(
+                Place(self.document.file), "this is a vehicle", "Open a tree, a scenario or a recording."
+            )
         self.show(Scene("authoring", title, doc="The file has problems. They are listed below its text."))
         with suppress(InputError):
             tree = self.document.tree(text)
             self.show(Scene("authoring", title, Outline(tree.root), tree.doc or "Edit the text, then run or save it."))
-            if self.document.is_scenario(text):
+            if kind == "scenario":
                 self.want(self.document.scenario(text), paused=True)

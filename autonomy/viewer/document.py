@@ -13,7 +13,7 @@ from autonomy.core.errors import InputError, Place
 from autonomy.engine.loader import load_tree
 from autonomy.engine.registry import Registry
 from autonomy.engine.spec import Tree
-from autonomy.formats.bundled import bundled
+from autonomy.formats.bundled import Kind, bundled
 from autonomy.formats.document import Table
 from autonomy.formats.files import keeping_files, write_atomically
 from autonomy.formats.text import read_text
@@ -44,11 +44,15 @@ class Document:
             text = read_text(self.file)
         return text, _stamp(kept[self.file])
 
-    def is_scenario(self, text: str) -> bool:
-        return kind_of(self._parsed(text)) == "scenario"
+    def kind(self, text: str) -> Kind | None:
+        """None if the text is too faulty to tell."""
+        try:
+            return kind_of(self._parsed(text))
+        except InputError:
+            return None
 
     def tree(self, text: str) -> Tree:
-        if not self.is_scenario(text):
+        if self.kind(text) != "scenario":
             return load_tree(self._parsed(text), plugins=self.registry, open_inputs=True)
         tree = self.scenario(text).tree
         assert tree is not None
@@ -56,7 +60,7 @@ class Document:
 
     def scenario(self, text: str) -> Scenario:
         data = self._parsed(text)
-        source = data if self.is_scenario(text) else {"version": 1, "vehicle": self._vehicle, "tree": data}
+        source = data if self.kind(text) == "scenario" else {"version": 1, "vehicle": self._vehicle, "tree": data}
         scenario = load_scenario(source, self._overrides, plugins=self.registry)
         return replace(scenario, name=self.file.stem, files={**scenario.files, self.file: text.encode()})
 
@@ -83,8 +87,6 @@ class Document:
         data = parse_yaml(text, place)
         if not isinstance(data, Table):
             raise InputError.at(place, "this is not a YAML mapping", "Write it as lines of `key: value`.")
-        if kind_of(data) == "vehicle":
-            raise InputError.at(place, "this is a vehicle", "Open a tree, a scenario or a recording.")
         return data
 
     def _keep_copy(self) -> FilePath:

@@ -2,12 +2,14 @@
 
 import logging
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from autonomy.core.scan import Scan
 from autonomy.engine.tick import Tick
+from autonomy.recording.timeline import Digester
 from autonomy.viewer.history import History, Moment
 from autonomy.viewer.layers import Layer, encoded, moment_layers, packed
 from autonomy.viewer.outline import Outline
@@ -38,7 +40,7 @@ class Frames:
         moment = history.moment(history.count - 1 if at is None else at) if history.count else None
         if moment is None or moment.index == self._last:
             return None
-        self._last, tick, trace = moment.index, moment.tick, history.trace()
+        self._last, tick = moment.index, moment.tick
         odometry, fix = tick.observation.odometry, tick.observation.fix
         reading = fix or odometry
         return {
@@ -53,7 +55,7 @@ class Frames:
             "scans": [_scan(scan) for scan in tick.observation.scans],
             "layers": self._layers(moment_layers(self._scene, moment)),
             "blackboard": [_entry(key, moment) for key in sorted(moment.blackboard)],
-            "values": {name: _value(trace, name, moment.index) for name in trace.timeline.series},
+            "values": _plotted(moment),
         }
 
     def _layers(self, layers: Iterable[Layer]) -> list[dict[str, Any]]:
@@ -126,7 +128,8 @@ def _entry(key: str, moment: Moment) -> dict[str, Any]:
     return {"key": key, "text": value_text(value), "numeric": isinstance(value, _NUMBERS), "written": written}
 
 
-def _value(trace: Trace, name: str, index: int) -> float | None:
-    """A live trace ends a few ticks before the newest."""
-    values = trace.values(name, min(index, trace.end - 1), index + 1)
-    return float(values[0]) if len(values) else None
+def _plotted(moment: Moment) -> dict[str, float]:
+    """The value of each of the timeline's series. A live run's own timeline ends a few ticks before the newest."""
+    digester = Digester()
+    digester.add(replace(moment.tick, writes=moment.blackboard), moment.truth)
+    return {name: value for name, (value,) in digester.take()["series"].items()}

@@ -36,13 +36,15 @@ class Questions:
 
     @request
     def frame(self, at: int | None = None) -> dict[str, Any]:
-        """The state of things and a tick, the newest unless `at`; and the scene, if it is new to the page."""
-        showing, answer = self._bench.showing, {}
+        """The state of things, and a tick: the newest unless `at`. A scene that is new to the page comes instead."""
+        showing = self._bench.showing
         if self._showing is None or showing.generation != self._showing.generation:
             self._frames = Frames(showing.scene) if showing.scene.history else None
-            answer["scene"] = self._scene(showing)
+            news: dict[str, Any] = {"scene": self._scene(showing)}
+        else:
+            news = {"frame": self._frames.frame(at)} if self._frames else {}
         self._showing = showing
-        return {**answer, "frame": self._frames and self._frames.frame(at), "state": _state(showing)}
+        return {**news, "state": _state(showing)}
 
     @request
     def layout(self, folded: list[int], draft: bool = False) -> Layout | None:

@@ -32,7 +32,7 @@ USUAL_PORT = 8765
 SWITCH_INTERVAL = 0.0002  # s. A tick waits this long each time that it wants the GIL back; Python's own is 0.005
 
 _PAGE = FilePath(__file__).with_name("page")
-_LARGEST_REQUEST = 8 * 2**20
+_LARGEST_TEXT, _LARGEST_REQUEST = 8 * 2**20, 2**16  # bytes; parsing one holds the GIL
 _REST_ON_A_VEHICLE = 4  # times as long as an answer took, however eagerly pages ask
 _NO_TOKEN = "This needs the token. Open the whole address that autonomy printed."
 
@@ -54,7 +54,7 @@ class Server:
             lifespan="off",
             log_config=None,
             log_level="error",
-            ws_max_size=_LARGEST_REQUEST,
+            ws_max_size=_LARGEST_TEXT if bench.document else _LARGEST_REQUEST,
             ws_per_message_deflate=False,
             timeout_graceful_shutdown=1,
         )
