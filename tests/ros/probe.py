@@ -48,6 +48,18 @@ class Probe:
         self.silence(name)
         self.timers[name] = self.node.create_timer(1 / (rate or 20), send)
 
+    def run_clock(self, seconds):
+        kind, began = interface("rosgraph_msgs/msg/Clock"), time.monotonic()
+        publisher = self.node.create_publisher(kind, "/clock", qos(reliable=True))
+
+        def send():
+            message = kind()
+            write_time(message.clock, seconds + time.monotonic() - began)
+            publisher.publish(message)
+
+        self.silence("/clock")
+        self.timers["/clock"] = self.node.create_timer(0.02, send)
+
     def silence(self, name):
         if name in self.timers:
             self.timers.pop(name).cancel()

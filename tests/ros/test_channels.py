@@ -37,6 +37,12 @@ def test_a_tree_reads_calls_and_publishes(car):
     assert car.on("count") == [0, 5]
 
 
+def test_a_message_from_a_tree_that_ends_on_its_first_tick_arrives(car):
+    car.tell("listen", "said", "std_msgs/msg/String")
+    assert car.end(car.drive({"publish": {"topic": "said", "type": "std_msgs/msg/String", "message": "hello"}})) == 0
+    assert car.until(lambda: car.on("said")) == [{"data": "hello"}]
+
+
 def test_a_goal_is_cancelled_when_its_leaf_is_halted_and_when_the_run_ends(car):
     car.tell("act", "count")
     endless = {"call_action": {"goal": {"order": 1}, "accept_timeout": 100, **FIBONACCI}}

@@ -31,20 +31,17 @@ def test_a_differential_robot_drives_in_a_namespace_with_remapping_and_its_clock
     twist_is(0, 0)
 
 
-def test_simulated_time_paces_the_tree_and_a_stopped_clock_holds_the_vehicle(car):
-    def clock(seconds):
-        car.tell("publish", "/clock", "rosgraph_msgs/msg/Clock", {"clock": {"sec": seconds}}, 50)
-
-    drive = car.drive({"wait": 5000}, "--ros-args", "-p", "use_sim_time:=true")
+def test_a_simulated_clock_may_step_backwards_and_holds_the_vehicle_when_it_stands_still(car):
+    drive = car.drive("mishap", "--ros-args", "-p", "use_sim_time:=true")
     car.until(lambda: "/clock does not advance" in drive.output())
     car.stands()
     for seconds in (9000, 100):
-        clock(seconds)
-        car.stands()
-    assert drive.poll() is None
-    seconds = iter(range(100, 10**6))
-    car.until(lambda: clock(next(seconds) * 100) or drive.poll() is not None)
-    assert drive.returncode == 0
+        car.tell("run_clock", seconds)
+        car.next(
+            "drive", lambda m, s=seconds: m["drive"]["speed"] > 0 and s <= m["header"]["stamp"]["sec"] < s + 500, 10
+        )
+    car.tell("silence", "/clock")
+    car.stands()
 
 
 def test_poses_are_those_of_base_link_on_the_wire_and_of_the_centre_in_the_tree(car):
@@ -97,10 +94,18 @@ def test_a_plain_py_trees_behaviour_gets_the_node_in_setup(car):
     assert car.end(car.drive("has_node", "--plugin", "theirs.py")) == 0
 
 
+def test_an_earlier_recording_in_the_folder_is_kept(ros, write):
+    earlier = write("out/run.mcap", "earlier")
+    assert ros.end(ros.drive("fail", "--out", "out")) == 1
+    assert earlier.read_bytes().startswith(b"\x89MCAP")
+    assert earlier.with_name("run.1.mcap").read_text() == "earlier"
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
         (["--ros-args", "-r", "nonsense"], "ROS 2 does not start"),
+        (["--out", "tree.yaml"], "cannot write to tree.yaml"),
         (["--set", "vehicle.sensors.scan.topic=my scan"], "`my scan` is not a ROS 2 name"),
     ],
 )

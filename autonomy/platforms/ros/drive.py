@@ -104,6 +104,9 @@ class _Loop:
         """The watchdog commands rest meanwhile. Sensors are subscribed last, which tells `sim` that we are ready."""
         session, vehicle = self._session, self._vehicle
         controls.offer_controls(session, vehicle, self.post)
+        if vehicle.arm == "manual":
+            arm = session.node.resolve_service_name(controls.ARM)
+            _log.info("To arm the vehicle: ros2 service call %s std_srvs/srv/SetBool '{data: true}'", arm)
         armed, for_behaviours = vehicle.arm == "auto", {"node": session.node}
         runtime = self._runtime = Runtime(
             tree, vehicle, armed=armed, live=True, out=out, setup_arguments=for_behaviours
@@ -117,7 +120,7 @@ class _Loop:
 
     def run(self) -> None:
         while not self._signals.received:
-            self._watchdog.beat()
+            self._beat()
             self._session.serve(min(self._pacer.due - self._clock.now(), LONGEST_WAIT))
             if self._signals.received:
                 return
@@ -139,33 +142,31 @@ class _Loop:
 
     def _tick(self) -> Tick:
         assert self._runtime and self._channels
-        self._watchdog.beat()
+        self._beat()
         news = [self._posted.popleft() for _ in range(len(self._posted))]
         news += [message for inbox in self._inboxes for message in inbox()]
         now = self._clock.now()
         self._pacer.ticked(now)
         tick = self._runtime.tick(Observation(now, self._senses.readings, tuple(news)))
-        if self._watchdog.has_barked:
-            self._drop_late_command(tick)
-        else:
-            self._base.send(tick.command, self._session.now())
-            self._watchdog.beat()
+        overtaken = self._watchdog.silence > self._vehicle.ros.watchdog  # then the command is for a bygone moment
+        self._base.send(self._base.rest if overtaken else tick.command, self._session.now())
+        self._beat()
         self._channels.send(tick.outbox)
         self._observers.observe(tick)
         return tick
 
-    def _drop_late_command(self, tick: Tick) -> None:
-        self._base.send(self._base.rest, self._session.now())
-        _log.warning(
-            "a tick took %.2f s, so the watchdog stopped the vehicle and its command is dropped", tick.duration
-        )
-        if self._vehicle.arm == "manual":
-            self.post(Message(messages.ARM, False))
+    def _beat(self) -> None:
+        silence = self._watchdog.silence
+        self._watchdog.beat()
+        if silence > self._vehicle.ros.watchdog:
+            _log.warning("no command for %.2f s, so the watchdog stopped the vehicle", silence)
+            if self._vehicle.arm == "manual":
+                self.post(Message(messages.ARM, False))
 
     def _wait_for_clock(self) -> None:
         """No heartbeat is sent meanwhile, so the watchdog keeps commanding rest."""
         self._base.send(self._base.rest, self._session.now())
-        _log.warning("`use_sim_time` is set and /clock does not advance, so the vehicle is held")
+        _log.warning("the vehicle is held while /clock does not advance, since `use_sim_time` is set")
         while not (self._signals.received or self._clock.running):
             self._session.serve(LONGEST_WAIT)
 

@@ -35,15 +35,17 @@ class Watchdog:
     """The side of `drive`: starts the process and feeds it."""
 
     def __init__(self, session: Session, base: Base, vehicle: Vehicle, arguments: Sequence[str]) -> None:
-        self._session, self._base, self._patience = session, base, vehicle.ros.watchdog
-        self._beaten = time.monotonic()
+        self._session, self._base = session, base
+        self._beaten: float | None = None
         node = session.node
         identity = [f"{node.get_name()}_watchdog", node.get_namespace(), base.topic, vehicle.model_dump_json()]
+        # With `-m`, files in the current folder could shadow the modules that it imports.
+        program = f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import _main; _main(*sys.argv[1:])"
         listening, self._heart = os.pipe()
         self._ready, telling = os.pipe()
         # In a session of its own, the terminal's Ctrl-C and Ctrl-Z do not reach it.
         self._process = subprocess.Popen(
-            [sys.executable, "-m", __name__, str(telling), *identity, *arguments],
+            [sys.executable, "-c", program, str(telling), *identity, *arguments],
             stdin=listening,
             pass_fds=[telling],
             start_new_session=True,
@@ -64,9 +66,9 @@ class Watchdog:
             raise WatchdogLost("the watchdog's process has ended or is frozen") from None
 
     @property
-    def has_barked(self) -> bool:
-        """Whether the last beat is so long ago that the watchdog has taken over."""
-        return time.monotonic() - self._beaten > self._patience
+    def silence(self) -> float:
+        """Seconds since the last beat; 0 before the first."""
+        return 0.0 if self._beaten is None else time.monotonic() - self._beaten
 
     def __enter__(self) -> "Watchdog":
         return self
@@ -111,7 +113,3 @@ def _main(telling: str, name: str, namespace: str, topic: str, description: str,
     options = {"namespace": namespace, "use_global_arguments": False, "start_parameter_services": False}
     with Session(name, arguments, **options) as session:
         _watch(Base(session, vehicle, topic), vehicle, sys.stdin.fileno(), int(telling))
-
-
-if __name__ == "__main__":
-    _main(*sys.argv[1:])
