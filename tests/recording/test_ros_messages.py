@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from mcap.reader import make_reader
+from mcap.reader import NonSeekingReader, make_reader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from autonomy.core.geometry import Pose
@@ -32,6 +32,15 @@ def test_the_schemas_in_the_file_are_those_of_ros():
     for name, schema in ros.schemas().items():
         for each, definition in get_types_from_msg(schema.definition, name).items():
             assert definition == JAZZY.fielddefs[each]
+
+
+def test_the_file_reads_alike_by_its_index_and_from_front_to_back(run):
+    with run.file.open("rb") as stream:
+        streamed = [message for *_, message in NonSeekingReader(stream, validate_crcs=True).iter_messages()]
+    with run.file.open("rb") as stream:
+        reader = make_reader(stream)
+        assert [message for *_, message in reader.iter_messages()] == streamed
+        assert reader.get_summary().statistics.message_count == len(streamed)
 
 
 def test_scans_are_laser_scans(topics, run):
