@@ -166,10 +166,8 @@ class _Parts:
         """The event, checked against the vehicle and the tree, with the files that it names made absolute."""
         written = self._data["events"][number]
         if vehicle and event.fault and not event.fault.targets(vehicle):
-            cause, remedy = (
-                f"the vehicle has no sensor `{event.fault.sensor}`",
-                suggest(event.fault.sensor, vehicle.sensors),
-            )
+            cause = f"the vehicle has no sensor `{event.fault.sensor}`"
+            remedy = suggest(event.fault.sensor, vehicle.sensors)
             self.problems.append(Problem(place_of(written, "fault", "sensor"), cause, remedy))
         if not (tree and event.set):
             return event
@@ -187,11 +185,8 @@ def _without_empty_keys(data: Table) -> Table:
     kept = Table(data.place)
     for key, value in data.items():
         if value is not None:
-            kept.put(
-                key,
-                _without_empty_keys(value) if key == "world" and isinstance(value, Table) else value,
-                data.places[key],
-            )
+            is_world = key == "world" and isinstance(value, Table)
+            kept.put(key, _without_empty_keys(value) if is_world else value, data.places[key])
     return kept
 
 

@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from pathlib import Path as FilePath
 
 from autonomy.core.messages import Message
 from autonomy.engine.runtime import Runtime
@@ -24,25 +25,20 @@ class Run:
             raise ValueError("the scenario was loaded without its tree")
         self.scenario = scenario
         self._observers: list[Observers] = []
-        with ExitStack() as closing:
-            with keeping_files() as read_in_set_up:
-                self.runtime = closing.enter_context(
-                    Runtime(scenario.tree, scenario.vehicle, seed=scenario.seed, out=out)
-                )
-            self.files = {**scenario.files, **read_in_set_up}
+        self._closing = ExitStack()
+        with keeping_files() as read_in_set_up:
+            self.runtime = Runtime(scenario.tree, scenario.vehicle, seed=scenario.seed, out=out)
+        self._closing.callback(self.runtime.close)
+        self.files = {**scenario.files, **read_in_set_up}
+        try:
             self.stage = Stage(scenario, out)
-            self.simulator = self.stage.simulator
-            closing.callback(self.stage.close)
+            self._closing.callback(self.stage.close)
             if self.stage.out:
-                from autonomy.recording.recorder import Recorder
-
-                file, world = self.stage.out / "run.mcap", self.stage.scenery()
-                recorder = Observers(
-                    [Recorder(file, self.runtime, files=self.files, world=world, truth=self.stage.truth)]
-                )
-                self._observers.append(recorder)
-                closing.callback(recorder.close)
-            self._closing = closing.pop_all()
+                self._record(self.stage.out / "run.mcap")
+        except BaseException:
+            self.close()
+            raise
+        self.simulator = self.stage.simulator
 
     @property
     def finished(self) -> bool:
@@ -68,6 +64,11 @@ class Run:
 
     def close(self) -> None:
         self._closing.close()
+
+    def _record(self, file: FilePath) -> None:
+        from autonomy.recording.recorder import Recorder
+
+        self.watch(Recorder(file, self.runtime, files=self.files, world=self.stage.scenery(), truth=self.stage.truth))
 
     def __enter__(self) -> "Run":
         return self

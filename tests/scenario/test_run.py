@@ -27,6 +27,7 @@ class Misplaced(Leaf):
         for kind, columns in {"points": 2, "line": 2, "segments": 4, "discs": 3}.items():
             self.show(kind, Mark(kind, np.ones((2, columns)), "vehicle"))
         self.show("$map", Mark("grid", self.map))
+        self.show("malformed", Mark("discs", np.eye(2)))
         self.show("number", Mark("number", 1.0))
         return RUNNING
 
