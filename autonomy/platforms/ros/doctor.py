@@ -4,6 +4,7 @@ import statistics
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Any, get_args
 
@@ -43,13 +44,12 @@ def examine(vehicle: Vehicle, seconds: float, ros_arguments: Sequence[str] = ())
     """Listen for `seconds`, or twice that if a sensor is slow, and judge each sensor and the command topic."""
     with Session("autonomy_doctor", ros_arguments) as session:
         heard: dict[str, list[tuple[float, Any]]] = {name: [] for name in vehicle.sensors}
+
+        def keep(name: str, message: Any) -> None:
+            heard[name].append((time.monotonic(), message))
+
         for name, sensor in vehicle.sensors.items():
-            session.subscribe(
-                sensor.topic,
-                interface(sensor.type),
-                lambda message, kept=heard[name]: kept.append((time.monotonic(), message)),
-                qos(reliable=False, depth=100),
-            )
+            session.subscribe(sensor.topic, interface(sensor.type), partial(keep, name), qos(reliable=False, depth=100))
         _listen(session, vehicle, heard, seconds)
         findings = [each for name in vehicle.sensors for each in _sensor(session, vehicle, name, heard[name])]
         findings += _command(session, vehicle)
