@@ -82,18 +82,21 @@ def _gap(x: float, y: float, half_length: float, half_width: float) -> float:
 
 
 @kernel
-def leading_edge(poses: Array, half_length: float, half_width: float, beyond: float) -> Array:
+def leading_edge(poses: Array, half_length: float, half_width: float, beyond: float, spins: bool) -> Array:
     """Points (n, 2) on the end of the footprint that goes first, at some of the poses `beyond` that distance or more.
 
-    In a turn on the spot both ends do.
+    For a vehicle that `spins`, both ends do in a turn on the spot. For one that steers, what lies beyond a quarter
+    turn is left out: it comes into view on the way.
     """
     points, count = np.empty((6 * len(poses), 2)), 0
     for k in range(len(poses) - 1, 0, -BATCH // 2):
         if poses[k, 3] < beyond:
             break
+        if abs(poses[k, 2]) > math.pi / 2 and not spins:
+            continue
         cos, sin = math.cos(poses[k, 2]), math.sin(poses[k, 2])
         ahead = cos * (poses[k, 0] - poses[k - 1, 0]) + sin * (poses[k, 1] - poses[k - 1, 1])
-        swing = abs(poses[k, 2] - poses[k - 1, 2]) * half_width
+        swing = abs(poses[k, 2] - poses[k - 1, 2]) * half_width * spins
         for end in (-1.0, 1.0):
             if end * ahead + swing / 2 > 0:
                 for side in (-1.0, 0.0, 1.0):

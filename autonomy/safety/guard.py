@@ -140,7 +140,7 @@ class Guard:
             path = wish.honest_path(drive, wish.command_for(drive, math.inf, self.vehicle)[0], state.slip, self.vehicle)
             if len(path):
                 self._try(self._command, path)
-        if deceleration is None or not 0 < deceleration < self._motion.braking(state):
+        if deceleration is None or not 0 < deceleration < self._motion.braking(state, self._stop.path):
             return Verdict(self._brake())
         gentle = self._steered(self._braking_speed(deceleration))
         objection = self._try(gentle, self._path()) if gentle.speed else None
@@ -171,7 +171,7 @@ class Guard:
     def _braking_speed(self, deceleration: float) -> float:
         """The speed to command, to slow at `deceleration` or as hard as stays stable. It falls on every tick."""
         state, period, last = self._reckoning.state, self.vehicle.period, self._command.speed
-        stable = self._motion.braking(state)
+        stable = self._motion.braking(state, self._stop.path)
         gentle = deceleration < stable
         if last * state.speed <= 0 or not (gentle or stable < self.vehicle.limits.braking or self.vehicle.differential):
             return 0.0

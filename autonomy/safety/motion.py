@@ -26,6 +26,7 @@ LOOK_AHEAD = 0.3  # along the path while braking, s
 YAW_RESPONSE = 0.06  # time allowed to reach the wanted yaw rate, s
 SLIP_GAIN = 3.0  # extra yaw rate that builds the slip a bend needs, 1/s
 LEAST_BRAKING = 0.2  # share of the hardest braking that is used even when the bend takes all the grip
+HELD_RESERVE = 0.4  # with the wheel held, brake as if this much faster for each g of cornering
 REVERSE_LAG = 5.0  # the F1TENTH speed controller is this many times slower to stop from reverse than to speed up
 GRIP_USED = 0.9  # of tyres that saturate
 SWERVE = 1.25  # the most sideways acceleration while braking, times the friction, where tyres do not saturate
@@ -94,7 +95,7 @@ class Motion:
         self._numbers = tuple(self._model)
         self.radius = self._model.radius
         self.advance(State(), Command(), STEP)
-        self.braking(State())
+        self.braking(State(), NO_PATH)
         self.steer_along(State(), frozen(((0, 0), (1, 0))))
         self.sweep(State(), Command(), NO_PATH, 0.1)
 
@@ -102,9 +103,9 @@ class Motion:
         """The state after `command` has held for `seconds`."""
         return State(*_advance(self._numbers, tuple(state), float(command.speed), float(command.steer), float(seconds)))
 
-    def braking(self, state: State) -> float:
-        """The hardest deceleration at which the vehicle does not spin or slide."""
-        return _stable_braking(self._model, state)
+    def braking(self, state: State, path: Array) -> float:
+        """The hardest deceleration at which the vehicle does not spin or slide, on `path` or with the wheel held."""
+        return _stable_braking(self._model, state, len(path) == 0)
 
     def lag(self, state: State) -> float:
         """The time constant with which the base slows down."""
@@ -112,7 +113,7 @@ class Motion:
 
     def steer_along(self, state: State, path: Array) -> float:
         """The steering angle that follows `path` while braking; for a differential drive, the curvature."""
-        return _steer_along(self._model, state, path, 0, -self.braking(state))[0]
+        return _steer_along(self._model, state, path, 0, -self.braking(state, path))[0]
 
     def sweep(self, state: State, command: Command, path: Array, margin: float) -> Array:
         """The poses of a stop, (n, 5): x, y, yaw, the distance travelled and the doubt. The first is the present one.
@@ -215,14 +216,16 @@ def _advance(model: Numbers, state: Numbers, speed: float, steer: float, seconds
 
 
 @kernel
-def _stable_braking(m: _Model, s: State) -> float:
+def _stable_braking(m: _Model, s: State, held: bool) -> float:
     if m.agility == 0 or s.speed < SLIP_SPEED:
         return m.braking
     # Braking unloads the rear axle, and the car spins once v² (lf F - lr R) > F R L². That is quadratic in the
     # deceleration b, since F = front + b gain and R = rear - b loss.
     front, rear = _stiffness(m, 0.0)
     shift = m.height * m.friction / m.turning_base
-    gain, loss, ratio = shift * m.front_stiffness, shift * m.rear_stiffness, (s.speed / m.turning_base) ** 2
+    # Near that point a held wheel turns the car ever more sharply, so in a bend keep further from it.
+    speed = s.speed * (1 + HELD_RESERVE * abs(s.speed * s.yaw_rate) / GRAVITY) if held else s.speed
+    gain, loss, ratio = shift * m.front_stiffness, shift * m.rear_stiffness, (speed / m.turning_base) ** 2
     linear = ratio * (m.front * gain + m.rear * loss) + front * loss - rear * gain
     spare = max(front * rear - ratio * (m.front * front - m.rear * rear), 0.0)
     braking = 2 * spare / (linear + math.sqrt(linear**2 + 4 * gain * loss * spare)) if shift else m.braking
@@ -301,7 +304,7 @@ def _brake_step(
 ) -> tuple[float, float, int, bool]:
     """The change of speed and the steering target in a step of the stop that follows a command."""
     sense = math.copysign(1.0, s.speed)
-    slowing = min(_stable_braking(m, s) * STEP, -sense * _speed_change(m, s.speed, 0.0, STEP))
+    slowing = min(_stable_braking(m, s, len(path) == 0) * STEP, -sense * _speed_change(m, s.speed, 0.0, STEP))
     slowing = max(slowing, -sense * _speed_change(m, s.speed, speed, STEP))  # a stop never raises the command
     corrected = False
     if len(path):

@@ -38,8 +38,8 @@ class Reckoning:
             # The model's speed is in the base's own units, which braking needs; odometry bounds it.
             low, high = sorted(odometry.speed / (1 + sign * self._scale_error) for sign in (-1, 1))
             correction = min(max(speed, low), high) - speed
-            surprise = self._turn_measured(odometry, turn) - turn
-            x, y = x + correction * elapsed / 2, y + x * surprise / 2
+            surprise = float(self._turn_measured(odometry, turn)) - turn
+            x, y = x + float(correction * elapsed) / 2, y + x * surprise / 2
             speed, turn, rate = float(speed + correction), turn + surprise, float(odometry.yaw_rate)
             steer = rate if self._differential else steer
             self._last = odometry, self.pose.yaw + turn

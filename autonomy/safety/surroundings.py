@@ -60,7 +60,7 @@ class Surroundings:
 
     def covers(self, poses: Array) -> bool:
         """Whether some sensor looks at every place that the footprint enters."""
-        points = leading_edge(poses, *self._half, float(self._vehicle.guard.margin))
+        points = leading_edge(poses, *self._half, float(self._vehicle.guard.margin), self._vehicle.differential)
         for view in self._views:
             if len(points):
                 points = view.uncovered(points, self._reckoning.pose)
