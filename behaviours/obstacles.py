@@ -3,10 +3,12 @@
 import numpy as np
 from py_trees.common import Status
 
+from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
 from autonomy.core.marks import Mark
 from autonomy.core.obstacle import Obstacle
+from autonomy.core.scan import Scan
 from autonomy.engine.leaf import Leaf
 from autonomy.engine.node import SUCCESS
 from autonomy.engine.ports import param, reads, writes
@@ -35,7 +37,7 @@ class FindObstacles(Leaf):
     def prepare(self) -> None:
         self._tracker, self._reckoning = Tracker(Tuning(memory=self.memory)), DeadReckoning(self.vehicle)
         self._stamp: float | None = None
-        self._detect(np.zeros((1, 2)), (0.0, 0.0))
+        self._detect(Scan(0.0, np.ones(1), 0.0, 1.0, 0.0, 2.0), Pose(), self.map or Grid(np.ones((1, 1)), 1.0))
 
     def update(self) -> Status:
         scan, pose, now = self.scan, self.pose, self.observation.time
@@ -44,15 +46,16 @@ class FindObstacles(Leaf):
         if scan.stamp != self._stamp:
             self._stamp, discs = scan.stamp, np.empty((0, 3))
             if pose is not None:
-                then = pose.compose(self._reckoning.motion(now, scan.stamp))
-                discs = self._detect(then.to_world(scan.points), then.compose(Pose(*scan.origin))[:2])
+                discs = self._detect(scan, pose.compose(self._reckoning.motion(now, scan.stamp)), self.map)
             self._tracker.update(scan.stamp, discs)
         self.obstacles = found = self._tracker.obstacles(now)
         if found:
             self.show("obstacles", Mark("discs", np.array([(each.x, each.y, each.radius) for each in found])))
         return SUCCESS
 
-    def _detect(self, points: np.ndarray, eye: tuple[float, float]) -> np.ndarray:
-        if self.map is not None:
-            points = unmapped(points, eye, self.map, self.wall_margin)
-        return cluster(points, eye, self.gap, self.largest)
+    def _detect(self, scan: Scan, pose: Pose, grid: Grid | None) -> Array:
+        points = scan.points if grid is None else unmapped(scan.points, pose, grid, self.wall_margin)
+        discs = cluster(points, scan.origin, self.gap, self.largest)
+        if len(discs):
+            discs[:, :2] = pose.to_world(discs[:, :2])
+        return discs

@@ -4,6 +4,7 @@ import math
 
 from py_trees.common import Status
 
+from autonomy.core.command import Verdict
 from autonomy.core.geometry import Pose
 from autonomy.core.path import Path
 from autonomy.engine.leaf import Leaf
@@ -29,8 +30,7 @@ class WatchStuck(Leaf):
         self._free_at = 0.0
 
     def update(self) -> Status:
-        held = any(each.kind == "obstacle" for each in self.context.verdict.interventions)
-        if not held or abs(self.context.speed or 0.0) > _STANDING:
+        if not _held(self.context.verdict) or abs(self.context.speed or 0.0) > _STANDING:
             self._free_at = self.time
         self.stuck = self.time - self._free_at >= self.seconds
         return SUCCESS
@@ -46,7 +46,7 @@ class BackOut(Leaf):
     pose: Pose | None = reads("pose", "Where the vehicle is.", fresh=0.5)
 
     def initialise(self) -> None:
-        self._backed = 0.0
+        self._backed, self._straight = 0.0, False
 
     def update(self) -> Status:
         vehicle, distance = self.vehicle, self.distance or self.vehicle.length
@@ -57,7 +57,9 @@ class BackOut(Leaf):
         if not speed or self.has_run_for(_PATIENCE * distance / speed):
             self.feedback_message = f"it could back only {self._backed:.2f} m"
             return FAILURE
-        lock = min(vehicle.max_curvature, 1 / vehicle.length)
+        # The swing may bring a corner nearer to what blocks; straight back is the way that the vehicle came.
+        self._straight |= self.has_run_for(vehicle.period) and _held(self.context.verdict)
+        lock = 0.0 if self._straight else min(vehicle.max_curvature, 1 / vehicle.length)
         self.propose.drive(-speed, -lock * min(max(self._bearing() / _FULL_LOCK_AT, -1.0), 1.0))
         return RUNNING
 
@@ -67,3 +69,7 @@ class BackOut(Leaf):
             return 0.0
         x, y = pose.to_local(path.points_at(match.s + _AIM * self.vehicle.length))
         return math.atan2(y, x)
+
+
+def _held(verdict: Verdict) -> bool:
+    return any(each.kind == "obstacle" for each in verdict.interventions)

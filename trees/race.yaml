@@ -33,7 +33,10 @@ root:
           lost:
             do: {follow_gap: {speed: $careful_speed}}
           backing_out:
-            do: {force_success: {do: {back_out: {toward: $line}}}}
+            do:
+              sequence:
+                - force_success: {do: {back_out: {toward: $line}}}
+                - wait: 0.2          # for `stuck` to clear, in case the way back was blocked too
         transitions:
           - {from: "*", to: lost, when: $lost}
           - {from: lost, to: on_the_line, when: not $lost}

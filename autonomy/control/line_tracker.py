@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from autonomy.control.preview_steering import steer_along
+from autonomy.control.preview_steering import PreviewSteering
 from autonomy.core.arrays import Array
 from autonomy.core.command import Command
 from autonomy.core.geometry import Pose, wrap_angle
@@ -21,11 +22,24 @@ _STEPS = 24
 _SAMPLES = 64  # of the line ahead
 _SPARE_SIGHT = 1.3  # times the stopping distance, for the way that the guard is given
 _RETURN = 3.5  # vehicle lengths over which an offset is expected to fall to a third
-_LEAST_SPARE = 0.3  # of the braking, used even when the bend takes all the grip
+_LEAST_SPARE = 0.3  # of the braking or the acceleration, left even when the bend takes all the grip or all the lock
+_NEAR_LOCK = 0.3  # share of the steering's travel in which the car speeds up less, since that makes it understeer
+_RESERVE = 1.15  # times the planned grip, to get back to the line's speeds from above
+_TURN_IN = 0.2  # s
 _SPEED_DOUBT = 0.03  # m/s, besides the odometry's scale error
 _ASTRAY = 0.7  # rad off the line, from which the car turns back to it slowly
 _TURNING_SPEED = 0.3  # of the cruise speed
 _WIDEST_COURSE = 1.0  # rad off the line, beyond which the linear model says nothing
+_SPEED, _CURVATURE, _COS, _SIN = range(2, 6)  # columns of the line's table, after x and y
+
+
+class _Allowance(NamedTuple):
+    lateral: float
+    acceleration: float
+    braking: float
+    top: float
+    speed_lag: float
+    steer_delay: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +53,7 @@ class Tracking:
 
 class LineTracker:
     def __init__(self, vehicle: Vehicle, grip: Grip) -> None:
-        if vehicle.chassis is None:
-            raise ValueError("the vehicle has no `chassis`")
-        self._vehicle, self._chassis, self._grip = vehicle, vehicle.chassis, grip
+        self._vehicle, self._grip, self._steering = vehicle, grip, PreviewSteering(vehicle, _STEP)
         sight = max(_SPARE_SIGHT * grip.speed**2 / (2 * grip.braking), grip.speed * _STEP * _STEPS) + vehicle.length
         self._ahead = np.linspace(0.0, sight, _SAMPLES)
         self._fading = np.exp(-self._ahead / (_RETURN * vehicle.length))[:, None]
@@ -60,15 +72,18 @@ class LineTracker:
         vehicle, grip = self._vehicle, self._grip
         match = self._place(line, pose)
         ahead = line.interpolate(self._table, match.s + self._ahead)
-        course = wrap_angle(pose.yaw + slip - math.atan2(ahead[0, 5], ahead[0, 4]))
+        course = wrap_angle(pose.yaw + slip - math.atan2(ahead[0, _SIN], ahead[0, _COS]))
         top = min(top, grip.speed if abs(course) < _ASTRAY else _TURNING_SPEED * vehicle.cruise.speed)
         speed = self._true_speed(odometry.speed, last.speed)
-        limits = (grip.lateral, grip.acceleration, grip.braking, float(top), vehicle.response.speed_up_lag)
-        speeds, curvatures = _preview(ahead, float(self._ahead[1]), max(speed, 0.0), *limits)
+        push = grip.acceleration * min(
+            max((1 - abs(last.steer) / vehicle.limits.steer) / _NEAR_LOCK, _LEAST_SPARE), 1.0
+        )
+        lags = (vehicle.response.speed_up_lag, self._steering.delay)
+        allowance = _Allowance(*map(float, (grip.lateral, push, grip.braking, top, *lags)))
+        speeds, curvatures = _preview(ahead, float(self._ahead[1]), max(speed, 0.0), allowance)
         course = min(max(course, -_WIDEST_COURSE), _WIDEST_COURSE)
         state = np.array((match.offset, course, slip, odometry.yaw_rate, last.steer, 1.0))
-        steer = steer_along(vehicle, self._chassis, state, speeds, curvatures, _STEP)
-        steer = min(max(steer, -vehicle.limits.steer), vehicle.limits.steer)
+        steer = self._steering.steer(state, speeds, curvatures)
         way = pose.to_local(ahead[:, :2] + self._fading * (pose[:2] - ahead[0, :2]))
         return Tracking(Command(self._pedal(speeds), steer), way, match)
 
@@ -112,20 +127,22 @@ class LineTracker:
 
 
 @kernel
-def _preview(
-    ahead: Array, spacing: float, speed: float, lateral: float, push: float, brake: float, top: float, lag: float
-) -> tuple[Array, Array]:
-    """The speed at each step, and the line's curvature in between. `ahead` has speeds and curvatures in 2 and 3."""
+def _preview(ahead: Array, spacing: float, speed: float, m: _Allowance) -> tuple[Array, Array]:
+    """The speed at each step, and the curvature that the steering commanded then will meet."""
     speeds, curvatures = np.full(_STEPS + 1, speed), np.zeros(_STEPS)
     travelled = 0.0
     for n in range(_STEPS):
         v = speeds[n]
-        curvatures[n] = _sampled(ahead, 3, (travelled + v * _STEP / 2) / spacing)
-        spare = math.sqrt(max(1 - (v * v * curvatures[n] / lateral) ** 2, 0.0))
+        curvatures[n] = _sampled(ahead, _CURVATURE, (travelled + v * (_STEP / 2 + m.steer_delay)) / spacing)
+        across = v * v * abs(_sampled(ahead, _CURVATURE, travelled / spacing)) / m.lateral
+        least = -_RESERVE * m.braking * max(math.sqrt(max(1 - (across / _RESERVE) ** 2, 0.0)), _LEAST_SPARE) * _STEP
+        # Speeding up unloads the front tyres, which need their grip to turn in to the next bend.
+        across = max(across, v * v * abs(_sampled(ahead, _CURVATURE, (travelled + v * _TURN_IN) / spacing)) / m.lateral)
+        most = m.acceleration * math.sqrt(max(1 - across**2, 0.0)) * _STEP
         # The command never goes above `top`, so the base closes in on it no faster than its lag allows.
-        most = min(push * spare * _STEP, max(top - v, 0.0) * (1 - math.exp(-_STEP / max(lag, 1e-9))))
-        wanted = min(_sampled(ahead, 2, (travelled + v * _STEP) / spacing), top)
-        speeds[n + 1] = v + min(max(wanted - v, -brake * max(spare, _LEAST_SPARE) * _STEP), most)
+        most = min(most, max(m.top - v, 0.0) * (1 - math.exp(-_STEP / max(m.speed_lag, 1e-9))))
+        wanted = min(_sampled(ahead, _SPEED, (travelled + v * _STEP) / spacing), m.top)
+        speeds[n + 1] = v + min(max(wanted - v, least), most)
         travelled += (v + speeds[n + 1]) / 2 * _STEP
     return speeds, curvatures
 

@@ -5,18 +5,19 @@ import math
 import numpy as np
 
 from autonomy.core.arrays import Array, frozen
+from autonomy.core.geometry import Pose
 from autonomy.core.grid import FREE, Grid
 from autonomy.core.kernel import kernel
 
 _BEARING_DOUBT = 0.012  # rad; the pose's error puts a far wall this much further from its place, for each metre
 
 
-def unmapped(points: Array, eye: tuple[float, float], grid: Grid, margin: float) -> Array:
-    """Those of the hits (n, 2), seen from `eye`, that lie in the map's free space and `margin` clear of its walls."""
-    rows, columns = grid.cell_of(points)
-    rows, columns = rows.clip(0, grid.cells.shape[0] - 1), columns.clip(0, grid.cells.shape[1] - 1)
-    needed = margin + _BEARING_DOUBT * np.hypot(points[:, 0] - eye[0], points[:, 1] - eye[1])
-    return points[(grid.wall_distance[rows, columns] > needed) & (grid.cells[rows, columns] == FREE)]
+def unmapped(points: Array, seen_from: Pose, grid: Grid, margin: float) -> Array:
+    """The hits (n, 2), in the frame of `seen_from`, that lie in the map's free space and `margin` from its walls."""
+    frame = tuple(map(float, seen_from.relative_to(grid.origin)))
+    return points[
+        _in_the_open(frozen(points), *frame, grid.cells, grid.wall_distance, float(grid.resolution), float(margin))
+    ]
 
 
 def cluster(points: Array, eye: tuple[float, float], gap: float, largest: float, least_hits: int = 3) -> Array:
@@ -30,6 +31,20 @@ def cluster(points: Array, eye: tuple[float, float], gap: float, largest: float,
         breaks = np.flatnonzero(np.hypot(*np.diff(points, axis=0).T) > gap)
         points = np.roll(points, -1 - breaks[0], axis=0) if len(breaks) else points
     return _discs(frozen(points), float(eye[0]), float(eye[1]), float(gap), float(largest), int(least_hits))
+
+
+@kernel
+def _in_the_open(
+    points: Array, x: float, y: float, yaw: float, cells: Array, wall_distance: Array, resolution: float, margin: float
+) -> Array:
+    result, cos, sin = np.zeros(len(points), np.bool_), math.cos(yaw), math.sin(yaw)
+    for i in range(len(points)):
+        ahead, left = points[i, 0], points[i, 1]
+        column, row = (x + cos * ahead - sin * left) / resolution, (y + sin * ahead + cos * left) / resolution
+        if 0 <= row < cells.shape[0] and 0 <= column < cells.shape[1] and cells[int(row), int(column)] == FREE:
+            needed = margin + _BEARING_DOUBT * math.sqrt(ahead * ahead + left * left)
+            result[i] = wall_distance[int(row), int(column)] > needed
+    return result
 
 
 @kernel

@@ -75,6 +75,8 @@ class Tracker:
 
     def obstacles(self, time: float) -> tuple[Obstacle, ...]:
         """The confirmed tracks, carried on to `time`."""
+        if not len(self._tracks):
+            return ()
         tracks = self._tracks[self._tracks["hits"] >= self._tuning.confirmations]
         places = tracks["place"] + tracks["velocity"] * (time - self._time)
         rows = np.column_stack((places, tracks["radius"], tracks["velocity"])).tolist()

@@ -98,12 +98,12 @@ def _cropped(grid: Grid, border: float) -> Grid:
 
 
 def _indoors(grid: Grid) -> Array:
-    """The cells with a wall on both sides of them, along a row or a column: not the ground around an outline."""
+    """All but the ground around an outline: the cells from the map's edge on that are not between two walls."""
     walls, between = grid.cells != FREE, np.zeros(grid.cells.shape, bool)
     for axis in range(2):
         after = np.flip(np.logical_or.accumulate(np.flip(walls, axis), axis), axis)
         between |= np.logical_or.accumulate(walls, axis) & after
-    return between
+    return scipy.ndimage.binary_fill_holes(between)
 
 
 def _region_near(grid: Grid, regions: Array, stride: int, start: Pose, within: float) -> int:

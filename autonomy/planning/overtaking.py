@@ -35,7 +35,8 @@ _PULL = 0.002  # toward the raceline, 1/length⁴
 
 _KEPT = 0.6  # of the clearance: a line that still has this much is clear
 _SLOWER = 0.85  # of the car's own pace; a rival that is faster than this cannot be passed
-_TOO_FAST = 1.05  # times the speed that a pass allows
+_PASSING_GRIP = 0.85  # of the lateral grip: a pass is less smooth than the raceline
+_TOO_FAST = 1.1  # times the speed that a pass allows
 _COMMITTED = (0.0, 0.04, 0.08)  # s; the car is at these places before a new line can act
 _CHOICES = 2  # both sides are tried of this many rivals; further ones are passed on their wider side
 _REPLAN = 0.15  # s between attempts
@@ -62,7 +63,7 @@ class Overtaker:
     """`clearance` is the room to plan between the car's side and an obstacle."""
 
     def __init__(self, plan: RacePlan, vehicle: Vehicle, clearance: float) -> None:
-        raceline, grip = plan.line, plan.grip
+        raceline, grip = plan.line, plan.grip._replace(lateral=_PASSING_GRIP * plan.grip.lateral)
         assert raceline.speeds is not None
         self.raceline, self._centre, self._grip, self._size = raceline, plan.centre, grip, vehicle.length
         self._berth, self._least_berth = vehicle.width / 2 + clearance, vehicle.width / 2 + _KEPT * clearance
@@ -141,10 +142,10 @@ class Overtaker:
             line = Path(points + offsets[:, None] * left)
             steps = np.append(np.diff(line.s), 0.0)
             speeds = self._grip.arrival_speeds(steps, line.curvatures, table[-1, 6])
-            drivable = np.abs(line.curvatures[held - 1 :]).max() <= self._grip.curvature * _TOO_FAST**2
+            drivable = np.abs(line.curvatures[held - 1 :]).max() <= self._grip.curvature * _TOO_FAST
             if drivable and speed <= _TOO_FAST * speeds[0] and (seconds := np.sum(steps / speeds)) < shortest:
                 best, shortest = Path(line.points, speeds=speeds), seconds
-        return best and smooth_path(best, self._size / 4, 0.0)
+        return best and smooth_path(best, self._size / 4, self._size / 3)
 
     def _block(self, rival: Rival, table: Array) -> tuple[Array, Array]:
         """The lowest and the highest offset that the rival forbids at each point; NaN where it forbids none."""

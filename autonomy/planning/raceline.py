@@ -27,7 +27,7 @@ _ROUNDS = ((1.0, 2, 12), (1.0, 4, 12), (0.7, 6, 15), (0.45, 8, 20))  # spacing i
 _SPAN = 4  # a point's residuals depend on itself, the point before and the two after
 _INSIDE = 0.6  # of a bend's radius: points that move further inward would crowd together
 _GRIP_COST = 0.04  # of the time, where all of the grip is used
-_JERK_TIME = 0.045  # s; swinging through all of the lateral grip this quickly would double the cost of a moment
+_JERK_TIME = 0.08  # s; swinging through all of the lateral grip this quickly would double the cost of a moment
 _STIFFNESS = 6.0  # of the hinges on the walls and the steering lock
 _NUDGE = 1e-6
 
