@@ -16,7 +16,7 @@ from autonomy.viewer.outline import Outline
 from autonomy.viewer.scene import Scene
 from autonomy.viewer.trace import LETTERS, Trace
 from autonomy.viewer.why import explain
-from autonomy.viewer.wording import LONGEST, clipped, value_text
+from autonomy.viewer.wording import LONGEST, clipped, key_text, value_text
 
 _log = logging.getLogger(__name__)
 
@@ -110,7 +110,7 @@ def _usual(known: Iterable[str]) -> list[str]:
 
 def _label(name: str) -> str:
     path, _, mark = name.rpartition(":")
-    return f"{mark} of {path.rpartition('/')[2]}" if path else _LABELS.get(name, name)
+    return f"{mark} of {path.rpartition('/')[2]}" if path else _LABELS.get(name, key_text(name))
 
 
 def _last_failure(history: History, node: int, before: int) -> Tick | None:
@@ -124,8 +124,14 @@ def _scan(scan: Scan) -> dict[str, Any]:
 
 
 def _entry(key: str, moment: Moment) -> dict[str, Any]:
-    value, written = moment.blackboard[key], key in moment.tick.writes
-    return {"key": key, "text": value_text(value), "numeric": isinstance(value, _NUMBERS), "written": written}
+    value = moment.blackboard[key]
+    return {
+        "key": key,
+        "label": key_text(key),
+        "text": value_text(value),
+        "numeric": isinstance(value, _NUMBERS),
+        "written": key in moment.tick.writes,
+    }
 
 
 def _plotted(moment: Moment) -> dict[str, float]:

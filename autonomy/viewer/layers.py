@@ -16,7 +16,7 @@ from autonomy.core.marks import Mark
 from autonomy.core.path import Path
 from autonomy.viewer.history import Moment
 from autonomy.viewer.scene import Scene
-from autonomy.viewer.wording import value_text
+from autonomy.viewer.wording import key_text, value_text
 
 _MOST_ROWS = 20_000  # of one mark; more are thinned out
 _LONGEST_SIDE = 4096  # cells; a larger grid is shrunk
@@ -58,9 +58,10 @@ def moment_layers(scene: Scene, moment: Moment) -> Iterator[Layer]:
     for key, value in moment.blackboard.items():
         # In a simulation these mostly repeat the world, and a leaf may well show them as it uses them.
         if isinstance(value, Grid) and not any(mark.data is value for mark in marks.values()):
-            yield Layer(f"${key}", f"${key}", Mark("grid", value), value, {"off": "map" in scene.world, "tone": "wall"})
+            style = {"off": "map" in scene.world, "tone": "wall"}
+            yield Layer(f"${key}", f"${key_text(key)}", Mark("grid", value), value, style)
         elif isinstance(value, Path):
-            yield Layer(f"${key}", f"${key}", Mark("line", value.vertices), value, {"off": True})
+            yield Layer(f"${key}", f"${key_text(key)}", Mark("line", value.vertices), value, {"off": True})
 
 
 def encoded(layer: Layer) -> dict[str, Any]:

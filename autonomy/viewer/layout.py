@@ -84,7 +84,7 @@ class _Placer:
         lanes = _lanes(children) if is_machine else {}
         gutter = LANE * (max(lanes.values(), default=0) + 2) if is_machine else 0
         state_width = max(self._face(child)[2] for child in children) if is_machine else None
-        boxes, bottom = [], top
+        boxes, bottom = list[Box](), top
         for child in children:
             gap = (STATE_GAP if is_machine else ROW_GAP) if boxes else 0
             box, bottom = self.place(child, x + width + COLUMN_GAP + gutter, bottom + gap, state_width)
@@ -109,7 +109,7 @@ class _Placer:
         if not item.children:
             room = LEAF_WIDTH - 2 * PADDING
             detail = item.detail or ("" if spec.name == spec.kind else spec.kind)
-            name = _text("name", spec.name, PADDING, 18, int(room / LETTER["name"]))
+            name = _text("name", spec.name, PADDING, 18 if detail else 25, int(room / LETTER["name"]))
             return "leaf", (name, _text("detail", detail, PADDING, 33, int(room / LETTER["detail"]))), LEAF_WIDTH
         sign = _text("sign", item.sign, 9, 26, 2)
         left = 14 + LETTER["sign"] * max(len(item.sign), 1.2)

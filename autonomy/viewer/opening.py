@@ -19,7 +19,7 @@ RUNS = FilePath("runs")
 
 @contextmanager
 def opened(name: str | None, vehicle: str, overrides: Sequence[str], plugins: Sequence[str]) -> Iterator[Bench]:
-    """A recording or its folder, a tree or a scenario. With no name: the newest recording, else a bundled example."""
+    """A recording or its folder, a tree or a scenario. With no name: the newest recording, else the demo."""
     file = _file_for(name)
     if file.suffix.lower() in (".yaml", ".yml"):
         bench = Bench(Document(file, Registry(plugins), vehicle, overrides))
@@ -37,7 +37,7 @@ def opened(name: str | None, vehicle: str, overrides: Sequence[str], plugins: Se
 def _file_for(name: str | None) -> FilePath:
     if name is None:
         newest = max(RUNS.glob("*/run.mcap"), key=lambda file: file.stat().st_mtime, default=None)
-        return absolute(newest) if newest else next(iter({**bundled("scenario"), **bundled("tree")}.values()))
+        return absolute(newest) if newest else bundled("scenario")["demo"]
     if (inside := absolute(name) / "run.mcap").is_file():
         return inside
     found = files_named(name)

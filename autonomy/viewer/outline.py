@@ -83,8 +83,8 @@ class Outline:
 
 
 def _cause(transition: Transition) -> str:
-    after = transition.after and f"after {transition.after}"
-    return " ".join(filter(None, (after, transition.when and f"when {transition.when.text}")))
+    after = f"after {transition.after}" if transition.after else ""
+    return f"{after} when {transition.when.text}".strip() if transition.when else after
 
 
 def _is_default(spec: NodeSpec, name: str, value: Any) -> bool:

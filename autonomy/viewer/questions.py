@@ -49,7 +49,7 @@ class Questions:
     @request
     def layout(self, folded: list[int], draft: bool = False) -> Layout | None:
         outline = self.draft if draft else self._shown.scene.outline
-        return outline and lay_out(outline, folded)
+        return lay_out(outline, folded) if outline else None
 
     @request
     def timeline(

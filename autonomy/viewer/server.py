@@ -9,7 +9,6 @@ import json
 import mimetypes
 import secrets
 import socket
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -25,15 +24,16 @@ from autonomy.core.errors import InputError, Place
 from autonomy.viewer.access import Gate
 from autonomy.viewer.actions import DebuggerActions, EditorActions, VehicleActions
 from autonomy.viewer.bench import Bench
+from autonomy.viewer.interpreter import prompt_switching
 from autonomy.viewer.questions import Questions
 from autonomy.viewer.requests import Handler, answer, handlers_of, refusal
 
 USUAL_PORT = 8765
-SWITCH_INTERVAL = 0.0002  # s. A tick waits this long each time that it wants the GIL back; Python's own is 0.005
 
 _PAGE = FilePath(__file__).with_name("page")
 _LARGEST_TEXT, _LARGEST_REQUEST = 8 * 2**20, 2**16  # bytes; parsing one holds the GIL
 _REST_ON_A_VEHICLE = 4  # times as long as an answer took, however eagerly pages ask
+_LONGEST_REST = 0.1  # s
 _NO_TOKEN = "This needs the token. Open the whole address that autonomy printed."
 
 
@@ -60,22 +60,23 @@ class Server:
         )
         config.load()  # its imports, now and not between ticks
         self._uvicorn = uvicorn.Server(config)
-        self._thread = threading.Thread(target=self._uvicorn.run, args=([self._socket],), name="viewer", daemon=True)
-        self._interval = sys.getswitchinterval()
-        sys.setswitchinterval(SWITCH_INTERVAL)
+        self._thread = threading.Thread(target=self._serve, name="viewer", daemon=True)
         self._thread.start()
 
     def close(self) -> None:
         self._uvicorn.should_exit = self._uvicorn.force_exit = True
         self._thread.join(timeout=3)
         self._socket.close()
-        sys.setswitchinterval(self._interval)
 
     def __enter__(self) -> "Server":
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _serve(self) -> None:
+        with prompt_switching():
+            self._uvicorn.run([self._socket])
 
     async def _converse(self, page: WebSocket) -> None:
         may_act = secrets.compare_digest(page.query_params.get("token", "").encode(), self.token.encode())
@@ -106,7 +107,7 @@ class Server:
         async with self._one_at_a_time:
             began = time.monotonic()
             reply = await asyncio.to_thread(answer, handler, arguments)
-            await asyncio.sleep(min(_REST_ON_A_VEHICLE * (time.monotonic() - began), 0.1))
+            await asyncio.sleep(min(_REST_ON_A_VEHICLE * (time.monotonic() - began), _LONGEST_REST))
         return reply
 
 

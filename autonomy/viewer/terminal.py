@@ -9,6 +9,7 @@ from rich.text import Text
 from autonomy.engine.node import FAILURE, INVALID, RUNNING, SUCCESS
 from autonomy.engine.spec import Tree
 from autonomy.engine.tick import Tick
+from autonomy.viewer.interpreter import prompt_switching
 from autonomy.viewer.outline import Outline
 from autonomy.viewer.render import rows
 from autonomy.viewer.why import explain
@@ -23,8 +24,8 @@ _MOODS = {"driving": "bold blue", "held": "bold yellow", "stopped": "bold red", 
 class TerminalTree:
     """An observer. It draws on a thread of its own, so a stalled connection delays no tick."""
 
-    def __init__(self, tree: Tree, console: Console | None = None) -> None:
-        self._outline, self._console = Outline(tree.root), console or Console(stderr=True)
+    def __init__(self, tree: Tree) -> None:
+        self._outline, self._console = Outline(tree.root), Console(stderr=True)
         self._newest: Tick | None = None
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="terminal-tree", daemon=True)
@@ -39,7 +40,8 @@ class TerminalTree:
 
     def _run(self) -> None:
         # What others print is not redirected, or their threads would wait for this one's console.
-        with Live(console=self._console, auto_refresh=False, redirect_stdout=False, redirect_stderr=False) as live:
+        live = Live(console=self._console, auto_refresh=False, redirect_stdout=False, redirect_stderr=False)
+        with prompt_switching(), live:
             closing, drawn = False, None
             while not closing:
                 closing = self._closing.wait(_PERIOD)

@@ -23,6 +23,11 @@ def clipped(text: str, length: int) -> str:
     return line if len(line) <= length else line[: length - 1] + "…"
 
 
+def key_text(key: str) -> str:
+    """A subtree's own key has the subtree's whole path in front, of which the last name is enough."""
+    return "/".join(key.split("/")[-2:])
+
+
 def value_text(value: Any) -> str:
     """Its cost does not grow with the value."""
     return clipped(_text(value, 0), LONGEST)

@@ -39,7 +39,8 @@ export class App {
   }
 
   on(events, listener) {
-    for (const event of events.split(" ")) this.#listeners.set(event, [...(this.#listeners.get(event) ?? []), listener]);
+    for (const event of events.split(" "))
+      this.#listeners.set(event, [...(this.#listeners.get(event) ?? []), listener]);
   }
 
   emit(event, detail) {

@@ -20,7 +20,10 @@ export const button = (label, onclick, attributes = {}) =>
 
 /** A button that stays down. `changed` hears whether it is. */
 export function toggle(label, changed, attributes = {}) {
-  const element = button(label, () => changed(press(element, !pressed(element))), { "aria-pressed": "false", ...attributes });
+  const element = button(label, () => changed(press(element, !pressed(element))), {
+    "aria-pressed": "false",
+    ...attributes,
+  });
   return element;
 }
 
@@ -40,7 +43,11 @@ export function refill(element, key, children) {
   const text = JSON.stringify(key);
   if (element.filledFor === text) return;
   element.filledFor = text;
-  element.replaceChildren(...children().flat().filter((child) => child));
+  element.replaceChildren(
+    ...children()
+      .flat()
+      .filter((child) => child),
+  );
 }
 
 /** Words in which `backticks` mark code. */

@@ -35,11 +35,15 @@ export function gestures(element, { pan, zoom, tap }) {
     if (pointers.delete(event.pointerId) && travel <= CLICK_SLACK) tap(x, y, target);
   });
   element.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
-  element.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    const { x, y } = within(event);
-    zoom(wheelFactor(event), x, y);
-  }, { passive: false });
+  element.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      const { x, y } = within(event);
+      zoom(wheelFactor(event), x, y);
+    },
+    { passive: false },
+  );
 }
 
 export const wheelFactor = (event) => Math.exp(-event.deltaY * (event.deltaMode ? 30 : 1) * WHEEL_RATE);

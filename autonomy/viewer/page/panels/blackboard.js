@@ -18,21 +18,30 @@ export function blackboard(app, element) {
     value.focus();
   }
 
-  const row = (entry) => html(
-    "tr",
-    { "data-key": entry.key },
-    html("th", { title: entry.key, onclick: () => choose(entry.key) }, entry.key),
-    html("td"),
-    html("td", {}, entry.numeric && button("plot", () => app.emit("plot", `$${entry.key}`), { class: "link" })),
-  );
+  const row = (entry) =>
+    html(
+      "tr",
+      { "data-key": entry.key },
+      html("th", { title: entry.key, onclick: () => choose(entry.key) }, entry.label),
+      html(
+        "td",
+        {},
+        entry.numeric && button("plot", () => app.emit("plot", `$${entry.key}`), { class: "link" }),
+        html("span"),
+      ),
+    );
 
   app.on("scene frame", () => {
     const entries = app.frame?.blackboard ?? [];
     form.hidden = !app.scene.can.debug;
-    refill(table, entries.map((entry) => [entry.key, entry.numeric]), () => entries.map(row));
+    refill(
+      table,
+      entries.map((entry) => [entry.key, entry.numeric]),
+      () => entries.map(row),
+    );
     entries.forEach((entry, i) => {
       const cell = table.children[i].children[1];
-      setText(cell, entry.text);
+      setText(cell.lastChild, entry.text);
       cell.title = entry.text;
       cell.classList.toggle("written", entry.written);
     });

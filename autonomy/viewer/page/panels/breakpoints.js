@@ -14,12 +14,13 @@ export function breakpoints(app, element) {
     if (await app.act("break_when", { text: text.value })) form.reset();
   }
 
-  const row = ({ id, label }) => html(
-    "div",
-    { class: "row breakpoint" },
-    html("span", {}, prose(label)),
-    button("remove", () => app.act("remove_breakpoint", { id }), { class: "link" }),
-  );
+  const row = ({ id, label }) =>
+    html(
+      "div",
+      { class: "row breakpoint" },
+      html("span", {}, prose(label)),
+      button("remove", () => app.act("remove_breakpoint", { id }), { class: "link" }),
+    );
 
   app.on("state", () => {
     const all = app.state.breakpoints;

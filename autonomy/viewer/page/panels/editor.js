@@ -10,13 +10,19 @@ export function editor(app, element) {
   const files = html("select", { "aria-label": "File", onchange: () => open(+files.value) });
   const nodes = palette(app, (text) => area.insertLine(text));
   const browse = toggle("Nodes", (down) => nodes.show(down), { title: "The nodes that a tree can use" });
-  const run = button("Run", () => app.act("run", { text: own.text }), { class: "primary", title: "Run this text from the start" });
+  const run = button("Run", start, { class: "primary", title: "Run this text from the start" });
   const save = button("Save", store, { title: "Ctrl+S" });
   const overwrite = button("Save anyway", () => store(true), { hidden: true });
   const problems = html("div", { id: "problems" });
   const switcher = toggle("YAML", show, { id: "yaml" });
-  element.append(html("div", { class: "tools" }, files, browse, run, save, overwrite), area.element, nodes.element, problems);
-  document.getElementById("title").append(switcher);
+  const restart = button("Restart", start, { hidden: true, title: "Run again from the start" });
+  element.append(
+    html("div", { class: "tools" }, files, browse, run, save, overwrite),
+    area.element,
+    nodes.element,
+    problems,
+  );
+  document.getElementById("title").append(switcher, restart);
 
   let own = null; // the editable file: its text, and its text and stamp as last read or saved
   let shown = null;
@@ -44,6 +50,11 @@ export function editor(app, element) {
     if (editable) await check();
   }
 
+  async function start() {
+    const source = isDirty() ? own : await app.ask("source", { file: 0 });
+    if (source) app.act("run", { text: source.text });
+  }
+
   function edited(text) {
     own.text = text;
     save.disabled = !isDirty();
@@ -65,7 +76,9 @@ export function editor(app, element) {
   function report(found) {
     area.mark(found?.filter(({ place }) => place.file === 0) ?? []);
     const row = ({ place, text, warning }) =>
-      button([html("b", {}, place.label), " ", ...prose(text)], () => reveal(place), { class: warning ? "warning" : "error" });
+      button([html("b", {}, place.label), " ", ...prose(text)], () => reveal(place), {
+        class: warning ? "warning" : "error",
+      });
     const verdict = html("p", { class: found ? "sound" : "faint" }, found ? "✓ No problems" : "Read-only");
     problems.replaceChildren(...(found?.length ? found.map(row) : [verdict]));
   }
@@ -93,10 +106,13 @@ export function editor(app, element) {
     if (place && !element.hidden && place.file === shown) area.goTo(place.line);
   });
   app.on("scene draft", () => {
-    files.replaceChildren(...app.tree.files.map((name, i) => html("option", { value: i, selected: i === shown }, name)));
+    files.replaceChildren(
+      ...app.tree.files.map((name, i) => html("option", { value: i, selected: i === shown }, name)),
+    );
   });
   app.on("scene", () => {
     switcher.hidden = !app.scene.files.length;
+    restart.hidden = !(app.scene.can.edit && app.scene.can.debug);
     setText(switcher, app.scene.can.edit ? "Edit" : "YAML");
     if (!element.hidden || (app.scene.vehicle === null && app.scene.files.length)) show(true, 0);
   });

@@ -1,13 +1,19 @@
 import { html } from "../dom.js";
 
 const INDENT = "  ";
-const TOKENS = /(?<comment>(?<=^|\s)#.*)|(?<quoted>"[^"]*"|'[^']*')|(?<binding>\$\w+)|(?<key>\w+(?=:(?:\s|$)))|(?<number>(?<![\w.])-?\d+(?:\.\d+)?\b)/g;
+const TOKENS =
+  /(?<comment>(?<=^|\s)#.*)|(?<quoted>"[^"]*"|'[^']*')|(?<binding>\$\w+)|(?<key>\w+(?=:(?:\s|$)))|(?<number>(?<![\w.])-?\d+(?:\.\d+)?\b)/g;
+
+const indentOf = (line) => line.match(/^ */)[0];
 
 function highlighted(line) {
   const parts = [];
   let from = 0;
   for (const { 0: text, index, groups } of line.matchAll(TOKENS)) {
-    parts.push(line.slice(from, index), html("span", { class: Object.keys(groups).find((name) => groups[name]) }, text));
+    parts.push(
+      line.slice(from, index),
+      html("span", { class: Object.keys(groups).find((name) => groups[name]) }, text),
+    );
     from = index + text.length;
   }
   return html("div", {}, parts, line.slice(from));
@@ -25,7 +31,7 @@ export class CodeArea {
       edited(this.#input.value);
     });
     this.#input.addEventListener("keydown", (event) => {
-      const typed = { Tab: INDENT, Enter: `\n${this.#lineBeforeCaret().match(/^ */)[0]}` }[event.key];
+      const typed = { Tab: INDENT, Enter: `\n${indentOf(this.#lineBeforeCaret())}` }[event.key];
       if (!typed || event.shiftKey || event.isComposing || this.#input.readOnly) return;
       event.preventDefault();
       this.#type(typed);
@@ -56,7 +62,8 @@ export class CodeArea {
     const end = (value + "\n").indexOf("\n", selectionStart);
     this.#input.setSelectionRange(end, end);
     const line = this.#lineBeforeCaret();
-    this.#type(line.trim() ? `\n${line.match(/^ */)[0]}${line.trimEnd().endsWith(":") ? INDENT.repeat(line.includes("- ") ? 2 : 1) : ""}- ${text}` : `- ${text}`);
+    const deeper = line.trimEnd().endsWith(":") ? INDENT.repeat(line.includes("- ") ? 2 : 1) : "";
+    this.#type(`${line.trim() ? `\n${indentOf(line)}${deeper}` : ""}- ${text}`);
   }
 
   #line(number) {

@@ -15,15 +15,26 @@ export function inspector(app, element) {
       press(each, isChosen(status));
       return each;
     });
-    return html("div", { class: "row" }, html("span", { class: "faint" }, label), html("div", { class: "group" }, buttons));
+    return html(
+      "div",
+      { class: "row" },
+      html("span", { class: "faint" }, label),
+      html("div", { class: "group" }, buttons),
+    );
   }
 
   function debugging(node) {
     const set = (status) => app.state.breakpoints.find((each) => each.node === node && each.status === status);
     const forced = (status) => app.state.forced[node] === status;
     return [
-      choices("Break on", (status) => set(status) !== undefined, (status) =>
-        (set(status) ? app.act("remove_breakpoint", { id: set(status).id }) : app.act("break_on_status", { node, status }))),
+      choices(
+        "Break on",
+        (status) => set(status) !== undefined,
+        (status) =>
+          set(status)
+            ? app.act("remove_breakpoint", { id: set(status).id })
+            : app.act("break_on_status", { node, status }),
+      ),
       choices("Force", forced, (status) => app.act("force", { node, status: forced(status) ? null : status })),
     ];
   }
@@ -32,16 +43,25 @@ export function inspector(app, element) {
     const number = app.selection;
     const node = app.nodes[number];
     const which = [app.state.generation, node];
-    refill(head, which, () => (node
-      ? [html("b", {}, node.name), button(node.place.label, () => app.emit("reveal", node.place), { class: "link" })]
-      : [html("span", { class: "faint" }, "Click a node in the tree.")]));
+    refill(head, which, () =>
+      node
+        ? [html("b", {}, node.name), button(node.place.label, () => app.emit("reveal", node.place), { class: "link" })]
+        : [html("span", { class: "faint" }, "Click a node in the tree.")],
+    );
     const [status, note] = node ? [statusOf(app, number), noteOf(app, number)] : [];
-    refill(now, [status, note], () => (node ? [html("span", { class: `badge ${status}` }, status), " ", prose(note)] : []));
+    refill(now, [status, note], () =>
+      node ? [html("span", { class: `badge ${status}` }, status), " ", prose(note)] : [],
+    );
     const active = node && app.scene.can.debug && !app.draft;
     refill(controls, [which, active, app.state.breakpoints, app.state.forced], () => (active ? debugging(number) : []));
-    refill(about, which, () => (node
-      ? [html("p", {}, html("code", {}, node.kind), " ", node.detail), html("p", { class: "faint" }, prose(app.tree.docs[node.kind] ?? ""))]
-      : []));
+    refill(about, which, () =>
+      node
+        ? [
+            html("p", {}, html("code", {}, node.kind), " ", node.detail),
+            html("p", { class: "faint" }, prose(app.tree.docs[node.kind] ?? "")),
+          ]
+        : [],
+    );
   }
 
   app.on("state selection draft", show);

@@ -13,7 +13,14 @@ export const tabs = (panels) => (app, element) => {
     for (const page of pages) page.body.hidden = !press(page.handle, page === chosen);
   }
 
-  element.append(html("nav", {}, pages.map((page) => page.handle)), ...pages.map((page) => page.body));
+  element.append(
+    html(
+      "nav",
+      {},
+      pages.map((page) => page.handle),
+    ),
+    ...pages.map((page) => page.body),
+  );
   app.on("scene", () => {
     for (const page of pages) page.handle.hidden = !(page.wanted?.(app.scene) ?? true);
     open(pages.find((page) => !page.handle.hidden));

@@ -23,7 +23,13 @@ export function timeline(app, element) {
   async function load() {
     const buckets = Math.floor((canvas.clientWidth - LABELS - RANGES) / PIXELS_A_BUCKET);
     if (!app.state?.count || buckets < 1) return;
-    const request = { span, buckets, series, rows: strips.room(canvas.clientHeight), node: app.draft ? null : app.selection };
+    const request = {
+      span,
+      buckets,
+      series,
+      rows: strips.room(canvas.clientHeight),
+      node: app.draft ? null : app.selection,
+    };
     const { generation } = app.state;
     const key = JSON.stringify([request, generation]);
     const grown = asked.count !== app.state.count && performance.now() - asked.at > REFRESH_MS;
@@ -35,9 +41,13 @@ export function timeline(app, element) {
     asked.count = span ? asked.count : data.end; // a live run's timeline is a few ticks behind
     strips.data = data;
     const shown = data.plots.map((each) => each.name);
-    refill(chips, shown, () => data.plots.map(({ name, label }) => button(`${label} ×`, () => plot(name), { class: "chip" })));
+    refill(chips, shown, () =>
+      data.plots.map(({ name, label }) => button(`${label} ×`, () => plot(name), { class: "chip" })),
+    );
     const others = data.available.filter(({ name }) => !shown.includes(name));
-    refill(more, others, () => [{ name: "", label: "Add a plot" }, ...others].map(({ name, label }) => html("option", { value: name }, label)));
+    refill(more, others, () =>
+      [{ name: "", label: "Add a plot" }, ...others].map(({ name, label }) => html("option", { value: name }, label)),
+    );
     redraw();
   }
 
@@ -63,16 +73,20 @@ export function timeline(app, element) {
     scrub(event);
   });
   canvas.addEventListener("pointermove", scrub);
-  canvas.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    if (!strips.data) return;
-    const { first, count } = app.state;
-    const [low, high] = span ?? [first, count];
-    const share = clamp((event.offsetX - LABELS) / (canvas.clientWidth - LABELS - RANGES), 0, 1);
-    const length = Math.round(Math.max((high - low) / wheelFactor(event), FEWEST_TICKS));
-    const start = Math.round(clamp(low + share * (high - low - length), first, count - length));
-    show(length < count - first ? [start, start + length] : null);
-  }, { passive: false });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      if (!strips.data) return;
+      const { first, count } = app.state;
+      const [low, high] = span ?? [first, count];
+      const share = clamp((event.offsetX - LABELS) / (canvas.clientWidth - LABELS - RANGES), 0, 1);
+      const length = Math.round(Math.max((high - low) / wheelFactor(event), FEWEST_TICKS));
+      const start = Math.round(clamp(low + share * (high - low - length), first, count - length));
+      show(length < count - first ? [start, start + length] : null);
+    },
+    { passive: false },
+  );
 
   app.on("scene", () => {
     strips.data = null;

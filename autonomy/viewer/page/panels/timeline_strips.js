@@ -3,7 +3,7 @@ import { clamp } from "../gestures.js";
 import { STATUS } from "../status.js";
 
 export const LABELS = 140; // the width of the column of names
-export const RANGES = 46; // and of that of the plots' ranges
+export const RANGES = 54; // and of that of the plots' ranges
 const AXIS = 18;
 const ROW = 13;
 const BRIEF = 8; // buckets; a result that lasts longer is background, and is drawn faintly
@@ -83,7 +83,12 @@ export class Strips {
     const { nodes } = this.app.scene;
     const { name, parent } = nodes[node];
     const shared = this.data.activity.some((other) => other.node !== node && nodes[other.node].name === name);
-    this.#label(context, shared && parent !== null ? `${name} · ${nodes[parent].name}` : name, top + ROW / 2, node === this.app.selection ? "ink" : "faint");
+    this.#label(
+      context,
+      shared && parent !== null ? `${name} · ${nodes[parent].name}` : name,
+      top + ROW / 2,
+      node === this.app.selection ? "ink" : "faint",
+    );
     const x = (bucket) => LABELS + (bucket / statuses.length) * this.#width;
     for (const { 0: run, index } of statuses.matchAll(/([rsf])\1*/g)) {
       context.globalAlpha = run[0] !== "r" && run.length > BRIEF ? 0.4 : 1;
@@ -113,8 +118,8 @@ export class Strips {
     context.fillStyle = colour("ink");
     context.fillText(now === null ? "" : now.toFixed(Math.abs(now) < 100 ? 2 : 0), LABELS - 8, top + height / 2);
     context.textAlign = "left";
-    context.fillStyle = colour("line");
-    if (height > 26) context.fillText(short(least), LABELS + this.#width + 8, top + height - 7);
+    context.fillStyle = colour("faint");
+    if (height > 34) context.fillText(short(least), LABELS + this.#width + 8, top + height - 7);
     context.fillText(short(most), LABELS + this.#width + 8, top + 7);
   }
 

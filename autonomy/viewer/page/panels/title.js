@@ -6,7 +6,12 @@ const LINK_CHECK_MS = 500;
 export function title(app, element) {
   const name = html("span", { class: "name" });
   const badge = html("span", { class: "badge", id: "phase" }, "connecting");
-  element.append(html("img", { src: "icon.svg", alt: "", width: 22, height: 22 }), html("b", {}, "autonomy"), name, badge);
+  element.append(
+    html("img", { src: "icon.svg", alt: "", width: 22, height: 22 }),
+    html("b", {}, "autonomy"),
+    name,
+    badge,
+  );
 
   function show() {
     if (!app.scene) return;
@@ -14,7 +19,10 @@ export function title(app, element) {
     const { mode, can } = app.scene;
     const phase = mode === "simulation" || app.state.phase === "preparing" ? app.state.phase : "";
     setText(name, app.scene.title);
-    setText(badge, online ? [mode, phase, can.act ? "" : "watching only"].filter(Boolean).join(" · ") : "no connection");
+    setText(
+      badge,
+      online ? [mode, phase, can.act ? "" : "watching only"].filter(Boolean).join(" · ") : "no connection",
+    );
     badge.dataset.phase = online ? app.state.phase : "offline";
     document.body.dataset.mode = mode;
     document.body.classList.toggle("offline", !online);

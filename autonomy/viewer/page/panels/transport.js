@@ -25,7 +25,11 @@ export function transport(app, element) {
     return button(icon, action, { id, "aria-label": label, title: `${label} (${key.trim() || "space"})` });
   });
   const option = (pace) => html("option", { value: pace }, pace ? `${pace}×` : "max");
-  const pace = html("select", { "aria-label": "Pace", onchange: () => playhead.setPace(+pace.value) }, PACES.map(option));
+  const pace = html(
+    "select",
+    { "aria-label": "Pace", onchange: () => playhead.setPace(+pace.value) },
+    PACES.map(option),
+  );
   const newest = button("Newest", () => playhead.follow(), { id: "newest", title: "Follow the newest tick" });
   const [time, tick] = [html("b"), html("span", { id: "tick" })];
   element.append(html("div", { class: "group" }, buttons), pace, html("div", { class: "clock" }, time, tick), newest);
@@ -43,7 +47,6 @@ export function transport(app, element) {
     setText(time, app.frame ? `${app.frame.time.toFixed(2)} s` : "");
     setText(tick, app.frame ? `tick ${app.frame.index}` : "");
     const past = playhead.at !== null && app.scene.mode !== "recording";
-    newest.hidden = !past;
     document.body.classList.toggle("past", past);
     if (app.scene.can.debug) playhead.pace = app.state.pace;
     if (![...pace.options].some((each) => +each.value === playhead.pace)) pace.append(option(playhead.pace));

@@ -14,9 +14,22 @@ export function tree(app, element) {
   const picture = new Picture(app);
   const canvas = svg("svg", { class: "canvas" }, picture.element);
   const follow = toggle("Follow", () => keepInView(), { title: "Keep the active branch in view" });
-  const search = html("input", { type: "search", placeholder: "Find a node", "aria-label": "Find a node", onkeydown: find });
+  const search = html("input", {
+    type: "search",
+    placeholder: "Find a node",
+    "aria-label": "Find a node",
+    onkeydown: find,
+  });
   const draft = html("span", { class: "badge", hidden: true }, "edited, not yet run");
-  const tools = html("div", { class: "tools" }, html("h2", {}, "Tree"), draft, search, follow, button("Fit", () => fit(0)));
+  const tools = html(
+    "div",
+    { class: "tools" },
+    html("h2", {}, "Tree"),
+    draft,
+    search,
+    follow,
+    button("Fit", () => fit(0)),
+  );
   element.append(canvas, tools);
   press(follow, true);
 
@@ -82,7 +95,9 @@ export function tree(app, element) {
   function find(event) {
     const words = search.value.trim().toLowerCase();
     if (event.key !== "Enter" || !words) return;
-    const found = app.nodes.flatMap((node, i) => (`${node.name} ${node.kind}`.toLowerCase().includes(words) ? [i] : []));
+    const found = app.nodes.flatMap((node, i) =>
+      `${node.name} ${node.kind}`.toLowerCase().includes(words) ? [i] : [],
+    );
     if (found.length) app.select(found.find((node) => node > (app.selection ?? -1)) ?? found[0]);
     else app.emit("notice", `No node is called “${words}”.`);
     press(follow, !found.length && pressed(follow));

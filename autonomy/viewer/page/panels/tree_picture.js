@@ -3,7 +3,12 @@ import { noteOf, statusOf } from "../status.js";
 
 const RADIUS = { leaf: 7, branch: 10, state: 14 };
 // Status is never told by colour alone.
-const MARKS = { running: "M-2-3.5 3.5 0-2 3.5z", success: "M-3.2 0-1 2.5 3.2-2.5", failure: "M-2.5-2.5 2.5 2.5M2.5-2.5-2.5 2.5", idle: "" };
+const MARKS = {
+  running: "M-2-3.5 3.5 0-2 3.5z",
+  success: "M-3.2 0-1 2.5 3.2-2.5",
+  failure: "M-2.5-2.5 2.5 2.5M2.5-2.5-2.5 2.5",
+  idle: "",
+};
 
 const clipped = (text, letters) => (text.length > letters ? `${text.slice(0, letters - 1)}…` : text);
 
@@ -36,11 +41,16 @@ export class Picture {
       const path = svg("path", { d: line.path, class: `line ${line.role}` });
       // A link lights up with the node that it leads to, a transition with the state that it may leave.
       const isTransition = this.app.nodes[line.node].parent !== line.source;
-      if (isTransition || line.role === "link") this.#shapes.get(isTransition ? line.source : line.node).lines.push(path);
+      if (isTransition || line.role === "link")
+        this.#shapes.get(isTransition ? line.source : line.node).lines.push(path);
       return path;
     });
     const groups = [...this.#shapes.values()].map((shape) => shape.group);
-    this.element.append(svg("defs", {}, arrowHead("head"), arrowHead("lit-head")), svg("g", {}, lines), svg("g", {}, groups));
+    this.element.append(
+      svg("defs", {}, arrowHead("head"), arrowHead("lit-head")),
+      svg("g", {}, lines),
+      svg("g", {}, groups),
+    );
   }
 
   /** The node's box, or that of the node it is folded into. */
@@ -54,7 +64,11 @@ export class Picture {
     const flagged = new Set(app.draft ? [] : app.state.breakpoints.map((each) => each.node));
     for (const [node, shape] of this.#shapes) {
       const [status, note] = [statusOf(app, node), noteOf(app, node)];
-      const extras = [node === app.selection && "selected", flagged.has(node) && "flagged", note === "forced" && "forced"];
+      const extras = [
+        node === app.selection && "selected",
+        flagged.has(node) && "flagged",
+        note === "forced" && "forced",
+      ];
       const classes = ["box", shape.box.role, status, ...extras.filter(Boolean)].join(" ");
       if (shape.painted === classes + note) continue;
       shape.painted = classes + note;
@@ -72,7 +86,7 @@ export class Picture {
     const text = note ? clipped(note.replaceAll("`", ""), box.texts[1].letters) : box.texts[1].text;
     setText(detail, text);
     detail.classList.toggle("note", note !== "");
-    name.setAttribute("y", box.texts[0].y + (text ? 0 : 7));
+    name.setAttribute("y", box.texts[1].y - (text ? 15 : 8)); // above the second line, or else in the middle
   }
 
   #shape(box) {
@@ -82,7 +96,11 @@ export class Picture {
     const group = svg(
       "g",
       { transform: `translate(${box.x} ${box.y})`, "data-node": box.node, "data-name": node.name },
-      svg("title", {}, [`${node.name} (${node.kind})`, node.detail, this.app.tree.docs[node.kind]].filter(Boolean).join("\n")),
+      svg(
+        "title",
+        {},
+        [`${node.name} (${node.kind})`, node.detail, this.app.tree.docs[node.kind]].filter(Boolean).join("\n"),
+      ),
       svg("rect", { class: "back", width: box.width, height: box.height, rx: RADIUS[box.role] }),
       texts,
       svg("g", { class: "mark", transform: `translate(${box.width - 5} 4)` }, svg("circle", { r: 7.5 }), mark),

@@ -25,7 +25,8 @@ export function why(app, element) {
     element.dataset.mood = mood;
     // Only the words are replaced while the names stay, so that a link can be clicked as the numbers run.
     refill(sentence, [app.state.generation, parts.map((part) => part.node)], () =>
-      parts.map((part) => (part.node === null ? html("span") : link(part.node))));
+      parts.map((part) => (part.node === null ? html("span") : link(part.node))),
+    );
     parts.forEach((part, i) => part.node === null && refill(sentence.children[i], part.text, () => prose(part.text)));
     refill(news, app.state.news, () => prose(app.state.news));
     setText(speed, app.frame ? `${(app.frame.speed ?? 0).toFixed(1)} m/s` : "");

@@ -23,10 +23,23 @@ export function world(app, element) {
   const cameras = [new Camera(), new Camera()];
   const follow = toggle("Follow", redraw, { title: "Keep the vehicle in the middle" });
   const beside = toggle("Side by side", redraw, { title: "The true world beside the tree's picture of it" });
-  const dropping = toggle("Obstacle", (down) => canvas.classList.toggle("aiming", down), { title: "Drop an obstacle with a click" });
+  const dropping = toggle("Obstacle", (down) => canvas.classList.toggle("aiming", down), {
+    title: "Drop an obstacle with a click",
+  });
   const driving = toggle("Drive", (down) => (keys.hidden = !down), { title: "Hold the arrow keys or W, A, S, D" });
   const tools = [html("h2", {}, "World"), dropping, driving, beside, follow, button("Fit", fit)];
-  element.append(html("div", { class: "stage" }, canvas, html("div", { class: "tools" }, tools), legend.readings, ahead.element, keys), legend.element);
+  element.append(
+    html(
+      "div",
+      { class: "stage" },
+      canvas,
+      html("div", { class: "tools" }, tools),
+      legend.readings,
+      ahead.element,
+      keys,
+    ),
+    legend.element,
+  );
   let offered = false;
 
   const layers = () => [...app.layers.world, ...app.layers.frame];
@@ -36,7 +49,10 @@ export function world(app, element) {
     if (!app.frame) return;
     const { truth, estimate } = app.frame;
     const panes = pressed(beside)
-      ? [{ caption: "true", pose: truth, holds: (layer) => layer.true }, { caption: "as the tree has it", pose: estimate, holds: (layer) => !layer.true }]
+      ? [
+          { caption: "true", pose: truth, holds: (layer) => layer.true },
+          { caption: "estimated", pose: estimate, holds: (layer) => !layer.true },
+        ]
       : [{ pose: truth ?? estimate, ghost: truth && estimate, holds: () => true }];
     legend.update([...app.layers.world, ...(app.frame.scans.length ? [SCAN] : []), ...app.layers.frame]);
     panes.forEach((pane, i) => {
@@ -59,11 +75,13 @@ export function world(app, element) {
     camera.apply(context);
     for (const underlay of UNDERLAYS) underlay(context, camera, app);
     const shown = layers().filter((layer) => holds(layer) && legend.shows(layer));
-    paintLayers(context, shown.filter((layer) => layer.kind === "grid"), pose, pixel, legend.colourOf);
+    const paintKinds = (...kinds) => paintLayers(context, shown, kinds, pose, pixel, legend.colourOf);
+    paintKinds("grid");
     if (legend.shows(SCAN)) for (const scan of app.frame.scans) paintScan(context, scan, pose, pixel);
-    paintLayers(context, shown.filter((layer) => layer.kind !== "grid"), pose, pixel, legend.colourOf);
+    paintKinds("discs", "line", "segments");
     if (ghost) paintVehicle(context, app.scene.vehicle, ghost, pixel, "ink", true);
     paintVehicle(context, app.scene.vehicle, pose, pixel, MOOD_TONES[app.frame.why.mood]);
+    paintKinds("points");
     context.restore();
   }
 

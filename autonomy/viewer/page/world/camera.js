@@ -38,6 +38,10 @@ export class Camera {
     const [right, top] = [2, 3].map((i) => Math.max(...boxes.map((box) => box[i])));
     this.x = (left + right) / 2;
     this.y = (bottom + top) / 2;
-    this.scale = clamp(0.88 * Math.min(this.pane.width / (right - left), this.pane.height / (top - bottom)), 0.05, 2000);
+    this.scale = clamp(
+      0.88 * Math.min(this.pane.width / (right - left), this.pane.height / (top - bottom)),
+      0.05,
+      2000,
+    );
   }
 }

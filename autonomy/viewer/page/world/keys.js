@@ -1,7 +1,16 @@
 import { button, html, press, typing } from "../dom.js";
 
 const REPEAT_MS = 80;
-const KEYS = { ArrowUp: "↑", KeyW: "↑", ArrowLeft: "←", KeyA: "←", ArrowDown: "↓", KeyS: "↓", ArrowRight: "→", KeyD: "→" };
+const KEYS = {
+  ArrowUp: "↑",
+  KeyW: "↑",
+  ArrowLeft: "←",
+  KeyA: "←",
+  ArrowDown: "↓",
+  KeyS: "↓",
+  ArrowRight: "→",
+  KeyD: "→",
+};
 const NAMES = { "↑": "Forward", "←": "Left", "↓": "Back", "→": "Right" };
 
 /**
@@ -11,14 +20,16 @@ const NAMES = { "↑": "Forward", "←": "Left", "↓": "Back", "→": "Right" }
 export function drivingKeys(app) {
   const held = new Set();
   let sending = false;
-  const pads = Object.entries(NAMES).map(([key, name]) => button(key, () => {}, {
-    "aria-label": name,
-    onpointerdown: () => hold(key, true),
-    onpointerup: () => hold(key, false),
-    onpointerleave: () => hold(key, false),
-    onpointercancel: () => hold(key, false),
-    oncontextmenu: (event) => event.preventDefault(),
-  }));
+  const pads = Object.entries(NAMES).map(([key, name]) =>
+    button(key, () => {}, {
+      "aria-label": name,
+      onpointerdown: () => hold(key, true),
+      onpointerup: () => hold(key, false),
+      onpointerleave: () => hold(key, false),
+      onpointercancel: () => hold(key, false),
+      oncontextmenu: (event) => event.preventDefault(),
+    }),
+  );
   const element = html("div", { id: "keys", hidden: true }, pads);
 
   function hold(key, down) {

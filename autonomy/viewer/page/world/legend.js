@@ -37,10 +37,14 @@ export class Legend {
   }
 
   #chip(entry) {
-    const chip = toggle(entry.label, (down) => {
-      this.#chosen.set(entry.label, down);
-      this.changed();
-    }, { class: "chip" });
+    const chip = toggle(
+      entry.label,
+      (down) => {
+        this.#chosen.set(entry.label, down);
+        this.changed();
+      },
+      { class: "chip" },
+    );
     chip.style.setProperty("--tone", `var(--${entry.tone})`);
     press(chip, this.shows(entry));
     return chip;

@@ -1,5 +1,7 @@
 // One painter for each kind of mark. The context is in metres, and `pixel` is how many of them a pixel is.
 
+const FEW_POINTS = 10;
+
 function line(context, { data, dashed }, pixel) {
   context.beginPath();
   for (let i = 0; i < data.length; i += 2) context.lineTo(data[i], data[i + 1]);
@@ -19,9 +21,12 @@ function segments(context, { data }, pixel) {
 }
 
 function points(context, { data }, pixel) {
-  const size = (data.length <= 20 ? 7 : 2.4) * pixel;
+  const isCloud = data.length > 2 * FEW_POINTS;
+  const size = (isCloud ? 2.4 : 7) * pixel;
   context.beginPath();
-  for (let i = 0; i < data.length; i += 2) context.roundRect(data[i] - size / 2, data[i + 1] - size / 2, size, size, data.length <= 20 ? size : 0);
+  for (let i = 0; i < data.length; i += 2) {
+    context.roundRect(data[i] - size / 2, data[i + 1] - size / 2, size, size, isCloud ? 0 : size);
+  }
   context.fill();
 }
 
@@ -51,11 +56,11 @@ function grid(context, layer, pixel) {
   }
   enter(context, origin);
   context.imageSmoothingEnabled = resolution < 4 * pixel;
+  context.imageSmoothingQuality = "medium"; // or thin walls break up when seen from afar
   context.drawImage(layer.tinted, 0, 0, image.width * resolution, image.height * resolution);
 }
 
 const PAINTERS = { grid, discs, line, segments, points };
-const ORDER = Object.keys(PAINTERS);
 
 /** Draw in the frame of a pose from here on. */
 export function enter(context, [x, y, yaw]) {
@@ -63,10 +68,9 @@ export function enter(context, [x, y, yaw]) {
   context.rotate(yaw);
 }
 
-/** Paint layers, areas below lines below points. Those in the vehicle's frame go with `pose`. */
-export function paintLayers(context, layers, pose, pixel, colourOf) {
-  const drawn = layers.filter((layer) => layer.kind in PAINTERS);
-  for (const layer of drawn.sort((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind))) {
+/** Paint the layers of these kinds, in that order. Those in the vehicle's frame go with `pose`. */
+export function paintLayers(context, layers, kinds, pose, pixel, colourOf) {
+  for (const layer of kinds.flatMap((kind) => layers.filter((each) => each.kind === kind))) {
     context.save();
     if (layer.frame === "vehicle") enter(context, pose);
     context.fillStyle = context.strokeStyle = colourOf(layer);

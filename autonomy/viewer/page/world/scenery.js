@@ -59,13 +59,23 @@ export function paintVehicle(context, { length, width }, pose, pixel, tone, ghos
   const [x, y] = [(size * length) / 2, (size * width) / 2];
   context.save();
   enter(context, pose);
-  Object.assign(context, { fillStyle: colour(tone), strokeStyle: colour(tone), lineWidth: 1.3 * pixel, lineJoin: "round" });
+  Object.assign(context, {
+    fillStyle: colour(tone),
+    strokeStyle: colour(tone),
+    lineWidth: 1.3 * pixel,
+    lineJoin: "round",
+  });
   context.beginPath();
   context.roundRect(-x, -y, 2 * x, 2 * y, [y * 0.2, y * 0.55, y * 0.55, y * 0.2]);
   if (ghost) context.stroke();
   else context.fill();
   context.beginPath();
-  for (const point of [[0, y * 0.55], [x * 0.5, 0], [0, -y * 0.55]]) context.lineTo(...point);
+  for (const point of [
+    [0, y * 0.55],
+    [x * 0.5, 0],
+    [0, -y * 0.55],
+  ])
+    context.lineTo(...point);
   if (!ghost) Object.assign(context, { strokeStyle: "#fff", lineWidth: 2 * pixel }).stroke();
   context.restore();
 }
