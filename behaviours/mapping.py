@@ -74,7 +74,7 @@ class BuildMap(Estimator):
         if self._drawing:
             wait([self._drawing.future])  # or it might save its older map last
         if self._file and self._slam.survey.keyframes:
-            _draw(self._occupancy, self._slam.survey.finished(), self._file)
+            _draw(self._occupancy, self._slam.survey.optimised(), self._file)
 
     def _renew_map(self, survey: Survey) -> None:
         if self._drawing and self._drawing.done:

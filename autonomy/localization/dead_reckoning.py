@@ -26,38 +26,33 @@ class DeadReckoning:
         self.slip = 0.0
         self._vehicle = vehicle
         self._last = Odometry(-math.inf)
-        self._history: deque[tuple[float, Pose]] = deque(maxlen=_MEMORY)
+        self._history: deque[tuple[Odometry, Pose]] = deque(maxlen=_MEMORY)
 
     def update(self, odometry: Odometry) -> None:
         if odometry.stamp == self._last.stamp:
             return
         pose = self._history[-1][1].compose(self._step(odometry)) if self._history else Pose()
-        while self._history and self._history[-1][0] >= odometry.stamp:
+        while self._history and self._history[-1][0].stamp >= odometry.stamp:
             self._history.pop()
-        self._history.append((odometry.stamp, pose))
+        self._history.append((odometry, pose))
         self._last = odometry
 
     def pose_at(self, time: float) -> Pose:
-        """Between readings it is interpolated; beyond them it goes on for a moment at the last speed."""
-        later: tuple[float, Pose] | None = None
-        stamp, pose = time, Pose()
-        for stamp, pose in reversed(self._history):
-            if stamp <= time:
-                return (
-                    _between(pose, later[1], (time - stamp) / (later[0] - stamp))
-                    if later
-                    else self._on(pose, time - stamp)
-                )
-            later = (stamp, pose)
-        return self._on(pose, time - stamp)
+        """Between readings it is interpolated; beyond them it goes on for a moment at the nearest one's speed."""
+        later: tuple[Odometry, Pose] | None = None
+        reading, pose = Odometry(time), Pose()
+        for reading, pose in reversed(self._history):
+            if reading.stamp <= time:
+                if later:
+                    return _between(pose, later[1], (time - reading.stamp) / (later[0].stamp - reading.stamp))
+                break
+            later = (reading, pose)
+        seconds = min(max(time - reading.stamp, -_LONGEST_STEP), _LONGEST_STEP)
+        return pose.compose(_arc(reading.speed * seconds, reading.yaw_rate * seconds, self.slip))
 
     def motion(self, since: float, until: float) -> Pose:
         """Where the vehicle is at `until`, seen from where it was at `since`."""
         return self.pose_at(until).relative_to(self.pose_at(since))
-
-    def _on(self, pose: Pose, seconds: float) -> Pose:
-        seconds = min(max(seconds, -_LONGEST_STEP), _LONGEST_STEP)
-        return pose.compose(_arc(self._last.speed * seconds, self._last.yaw_rate * seconds, self.slip))
 
     def _step(self, odometry: Odometry) -> Pose:
         seconds, step = odometry.stamp - self._last.stamp, odometry.pose.relative_to(self._last.pose)

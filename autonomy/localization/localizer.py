@@ -95,6 +95,8 @@ class Localizer:
         seconds, self._stamp = min(scan.stamp - self._stamp, _LONGEST_LOOK), scan.stamp
         view, reckoned = View.of(scan, self._tuning.points), self._reckoning.pose_at(scan.stamp)
         if len(view.points) < _FEWEST_POINTS:
+            if self.belief is Belief.SEARCHING:  # any open space looks so
+                self.belief, self.particles, self._crowded = Belief.AMBIGUOUS, None, True
             return
         if self.particles is not None:
             self.particles, fit = self._followed(
@@ -120,7 +122,8 @@ class Localizer:
 
     def _followed(self, atlas: Atlas, view: View, particles: Particles, step: Pose) -> tuple[Particles, Fit]:
         """The particles after a step and a scan, best first, and how they fit."""
-        particles, fit = self._fitted(atlas, view, particles.moved(step))
+        reckoned = particles.moved(step)
+        particles, fit = self._fitted(atlas, view, reckoned)
         evidence = EVIDENCE * (fit.likelihood - fit.likelihood[0])
         evidence[1:] -= _TOLL * (self.belief is Belief.SOUND)
         particles = particles.weighted(evidence * min((math.hypot(step.x, step.y) + abs(step.yaw)) / _NEW_VIEW, 1.0))
@@ -132,7 +135,9 @@ class Localizer:
             particles += drawn.weighted(EVIDENCE * (theirs.likelihood - fit.likelihood[0]) - _NEWCOMER)
             fit = Fit(*np.hstack((fit, theirs)))
         kept = particles.survivors(_SAME, self._tuning.particles if self.belief is Belief.AMBIGUOUS else _FEW)
-        return particles[kept], Fit(*(values[kept] for values in fit))
+        fit = Fit(*(values[kept] for values in fit))
+        # A scan that fits nowhere near shows something else, such as a crowd, and must not drag the pose.
+        return particles[kept] if self._fits(fit) else reckoned, fit
 
     def _fits(self, fit: Fit) -> bool:
         return bool(fit.on_wall[0] >= self._tuning.min_fit and fit.through[0] <= self._tuning.max_through)

@@ -19,8 +19,10 @@ _SPACING = 0.2  # m between the places that are tried
 _HEADINGS = 90
 _POINTS = 40
 _MOST_PLACES = 60_000
-_REFINED = 1500
-_SECONDS_A_PLACE, _SECONDS_TO_REFINE = 2e-5, 0.2
+_REFINED = 1000
+_HOPELESS, _PATIENCE = 0.55, 3.5  # a try ends when its cost passes so much a beam, and so much more
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_SECONDS_A_PLACE, _SECONDS_TO_REFINE = 3e-5, 0.3
 
 
 class Atlas(NamedTuple):
@@ -58,17 +60,14 @@ def search_seconds(atlas: Atlas) -> float:
 def search(atlas: Atlas, view: View, sigma: float, most: int) -> Particles | None:
     """Up to `most` distinct poses that explain the scan about equally well, best first."""
     places = atlas.places_for(view)
-    if not len(places):
-        return None
-    beams = view.points[:: math.ceil(len(view.points) / _POINTS)] - view.origin
     headings = np.arange(_HEADINGS) * math.tau / _HEADINGS
-    local, turned = atlas.grid.origin.to_local(places), headings - atlas.grid.origin.yaw
-    costs = np.zeros((len(places), _HEADINGS), np.float32)
-    _try_all(atlas.distance, float(atlas.grid.resolution), local, turned, beams, costs)
+    costs = _costs(atlas, places, headings, view)
     # One heading for each dip, so that the near misses of one place do not crowd out another.
     costs[(costs > np.roll(costs, 1, axis=1)) | (costs > np.roll(costs, -1, axis=1))] = np.inf
-    count = min(_REFINED, costs.size - 1)
-    place, heading = np.divmod(np.sort(np.argpartition(costs.ravel(), count)[:count]), _HEADINGS)
+    hopeful = np.flatnonzero(np.isfinite(costs))
+    if not len(hopeful):
+        return None
+    place, heading = np.divmod(hopeful[np.argsort(costs.flat[hopeful], kind="stable")[:_REFINED]], _HEADINGS)
     lever = complex(*view.origin) * np.exp(1j * headings[heading])
     poses = np.column_stack((places[place] - np.column_stack((lever.real, lever.imag)), headings[heading]))
     for _ in range(2):
@@ -78,16 +77,29 @@ def search(atlas: Atlas, view: View, sigma: float, most: int) -> Particles | Non
     return found[found.survivors(1.5 * _SPACING, most)]
 
 
+def _costs(atlas: Atlas, places: Array, headings: Array, view: View) -> Array:
+    """For each place and heading, the sum of how far hits are from a wall, as shares of what the spacing explains."""
+    # Strides of the golden ratio make the first few beams a fair sample, so that a hopeless try ends early.
+    chosen = (np.arange(_POINTS) * _GOLDEN % 1 * len(view.points)).astype(int)
+    beams, size = (view.points[chosen] - view.origin) @ (1, 1j), atlas.grid.resolution
+    ends = np.outer(np.exp(1j * (headings - atlas.grid.origin.yaw)), beams) / size
+    slack = 2 * _SPACING + abs(beams) * math.tau / _HEADINGS
+    costs = np.empty((len(places), len(headings)), np.float32)
+    _try_all(atlas.distance, atlas.grid.origin.to_local(places) @ (1, 1j) / size, ends, 1 / slack, costs)
+    return costs
+
+
 @kernel
-def _try_all(distance: Array, resolution: float, places: Array, headings: Array, beams: Array, costs: Array) -> None:
-    """Adds up how far each hit is from a wall, as a share of what the spacing of the tries may explain, up to 1."""
+def _try_all(distance: Array, places: Array, ends: Array, weights: Array, costs: Array) -> None:
     height, width = distance.shape
-    for h in range(len(headings)):
-        cos, sin = math.cos(headings[h]), math.sin(headings[h])
-        for k in range(len(beams)):
-            dx, dy = cos * beams[k, 0] - sin * beams[k, 1], sin * beams[k, 0] + cos * beams[k, 1]
-            slack = 2 * _SPACING + math.hypot(dx, dy) * math.tau / _HEADINGS
-            for p in range(len(places)):
-                row, column = (places[p, 1] + dy) / resolution, (places[p, 0] + dx) / resolution
-                inside = 0 <= row < height and 0 <= column < width
-                costs[p, h] += min(distance[int(row), int(column)] / slack, 1.0) if inside else 1.0
+    for p in range(len(places)):
+        for h in range(len(ends)):
+            cost = 0.0
+            for k in range(len(weights)):
+                end = places[p] + ends[h, k]
+                inside = 0 <= end.imag < height and 0 <= end.real < width
+                cost += min(distance[int(end.imag), int(end.real)] * weights[k], 1.0) if inside else 1.0
+                if cost > _HOPELESS * k + _PATIENCE:
+                    cost = math.inf
+                    break
+            costs[p, h] = cost

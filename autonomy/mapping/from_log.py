@@ -34,7 +34,7 @@ def map_log(observations: Iterable[Observation], vehicle: Vehicle, tuning: Tunin
             slam.update(observation.scan)
         anchor, pose = slam.survey.anchor, slam.pose_at(observation.time)
         held.append((anchor, pose.relative_to(slam.survey.graph.pose(anchor)) if anchor >= 0 else pose))
-    survey = slam.survey.finished()
+    survey = slam.survey.optimised()
     poses = [survey.graph.pose(anchor).compose(pose) if anchor >= 0 else pose for anchor, pose in held]
     grid = Occupancy(tuning.resolution).with_scans(survey.scans, survey.graph.poses).grid()
     return Mapped(grid, np.array(poses), len(survey.keyframes), survey.closures)

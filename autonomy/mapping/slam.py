@@ -1,7 +1,9 @@
 """The quick half of SLAM: follows each scan on the walls nearby, and hands keyframes to the survey."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +23,7 @@ _POINTS = 150
 _COVERED, _AROUND = 5, 1.5  # a place with so many keyframes within so many spacings, as from two passes, needs no more
 _SURE = (0.01, 0.005)  # standard deviations of the first pose, m and rad
 _THROUGH, _LOST_AFTER = 0.5, 1.0  # it is lost when this share of hits lies behind walls for so many seconds
-_SECONDS, _SECONDS_A_KEYFRAME = 0.02, 1e-4  # what the survey needs for a step, at most
+_SECONDS, _TO_MATCH, _TO_OPTIMISE = 0.035, 1e-5, 3e-4  # the most that a job takes, and more for each keyframe so far
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Tuning:
 
 
 class Slam:
+    """One job on the survey runs at a time. Scans that come meanwhile are followed, and none becomes a keyframe."""
+
     def __init__(self, reckoning: DeadReckoning, tuning: Tuning, start_job: Starter = at_once) -> None:
         self.survey = Survey(tuning.sigma)
         self._reckoning, self._tuning, self._start_job = reckoning, tuning, start_job
@@ -81,20 +85,21 @@ class Slam:
         )
 
     def _survey(self, keyframe: Keyframe, pose: Pose) -> None:
-        survey, spacing = self.survey, self._tuning.spacing
-        if survey.keyframes and survey.distance_to(survey.anchor, pose) < spacing:
-            return
-        latency = _SECONDS + _SECONDS_A_KEYFRAME * len(survey.keyframes)
-        nearest, distances = survey.around(pose)
-        if not survey.keyframes or self._is_new(pose, distances):
-            self._surveying = (
-                self._start_job(survey.with_matched, keyframe, pose, self._unbroken, latency=latency),
-                pose,
-            )
-            self._unbroken = True
-        elif (anchor := int(nearest[0])) != survey.anchor:
-            self._surveying = (self._start_job(survey.anchored_at, anchor, latency=_SECONDS), survey.graph.pose(anchor))
-            self._unbroken = False
+        survey = self.survey
+        if survey.needs_optimising:
+            self._start(_TO_OPTIMISE, survey.graph.pose(survey.anchor), survey.optimised)
+        elif not survey.keyframes or survey.distance_to(survey.anchor, pose) >= self._tuning.spacing:
+            nearest, distances = survey.around(pose)
+            if not survey.keyframes or self._is_new(pose, distances):
+                self._start(_TO_MATCH, pose, survey.with_matched, keyframe, pose, self._unbroken)
+                self._unbroken = True
+            elif (anchor := int(nearest[0])) != survey.anchor:
+                self._start(_TO_MATCH, survey.graph.pose(anchor), survey.anchored_at, anchor)
+                self._unbroken = False
+
+    def _start(self, seconds_a_keyframe: float, anchor: Pose, work: Callable[..., Survey], *arguments: Any) -> None:
+        latency = _SECONDS + seconds_a_keyframe * len(self.survey.keyframes)
+        self._surveying = (self._start_job(work, *arguments, latency=latency), anchor)
 
     def _collect(self) -> None:
         """Take the next survey, and move the estimate as that has moved its anchor."""
@@ -111,4 +116,4 @@ def warm_up() -> None:
     survey = Survey(Tuning.sigma)
     for unbroken in (False, True):
         survey = survey.with_matched(Keyframe(scan, Pose()), Pose(), unbroken)
-    Occupancy(Tuning.resolution).with_scans([scan, scan], survey.graph.optimised().poses)
+    Occupancy(Tuning.resolution).with_scans([scan, scan], survey.optimised().graph.poses)

@@ -43,13 +43,21 @@ class Survey:
     reach: Array = field(default_factory=lambda: np.empty(0))
     walls: Walls | None = None
     closures: int = 0
+    strained: bool = False  # the last keyframe found a loop that the poses do not agree with yet
+    settled: int = 0  # how many keyframes there were at the last optimisation
 
     @property
     def scans(self) -> list[Scan]:
         return [keyframe.scan for keyframe in self.keyframes]
 
-    def finished(self) -> "Survey":
-        return replace(self, graph=self.graph.optimised())
+    @property
+    def needs_optimising(self) -> bool:
+        return self.strained or len(self.keyframes) >= self.settled + _OPTIMISE_EVERY
+
+    def optimised(self) -> "Survey":
+        graph, closures = self.graph.optimised(), self.closures + self.strained
+        survey = replace(self, graph=graph, closures=closures, strained=False, settled=len(graph))
+        return survey.anchored_at(self.anchor)
 
     def around(self, pose: Pose) -> tuple[Array, Array]:
         """The keyframes that are tied to the anchor by a short way, nearest to `pose` first, and how far they are."""
@@ -87,10 +95,7 @@ class Survey:
         closing = closing if len(closing) > 1 else []  # one match alone may be a look-alike
         graph = self.graph.with_node(guess, edges + closing).with_last_placed()
         strained = any(_strain(graph, loop[0]) > _STRAIN for loop in closing)
-        if strained or new % _OPTIMISE_EVERY == 0:
-            graph = graph.optimised()
-        survey = replace(self, keyframes=(*self.keyframes, keyframe), graph=graph, closures=self.closures + strained)
-        return survey.anchored_at(new)
+        return replace(self, keyframes=(*self.keyframes, keyframe), graph=graph, strained=strained).anchored_at(new)
 
     def _distances(self, pose: Pose) -> tuple[Array, Array]:
         """From each keyframe to `pose`: in a straight line, and with the turn between them counted too."""
