@@ -150,10 +150,10 @@ class Guard:
         """The next command of the stop that was last found clear, or of a better one if that now meets something."""
         state, stop = self._reckoning.state, self._stop
         speed = self._braking_speed(math.inf)
-        if not self._blocked or abs(state.speed) <= REST:
+        if abs(state.speed) <= REST or len(stop.swept) < 2 or not (self._blocked or len(stop.path)):
             return self._steered(speed)
-        # Held steering corrects no errors, so the track that it was to take is the next best path.
-        paths = (stop.path,) if len(stop.path) or len(stop.swept) < 2 else (NO_PATH, stop.swept[:, :2])
+        # Held steering corrects no errors and a wild path is not followed twice alike: next best is the track swept.
+        paths = (stop.path, stop.swept[:, :2])
         options = []
         for each in dict.fromkeys((speed, 0.0)):
             for path in paths:
