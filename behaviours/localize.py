@@ -1,6 +1,7 @@
 """Where the vehicle is."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 from py_trees.common import Status
@@ -27,7 +28,7 @@ _RECENT = 0.5  # s; a pose older than this says little about where the vehicle i
 class Estimator(Leaf):
     """What `localize` and `build_map` share: their outputs, odometry with slip, and the pose sensor."""
 
-    needs = ("odometry",)
+    needs: ClassVar[tuple[str, ...]] = ("odometry",)
     continuous = True
 
     pose: Pose = writes("pose", "The footprint's centre on the map, at the time of the tick.")

@@ -80,9 +80,7 @@ class Slam:
 
     def _is_new(self, pose: Pose, distances: Array) -> bool:
         spacing = self._tuning.spacing
-        return (
-            self.survey.distance_to(-1, pose) >= spacing and np.count_nonzero(distances < _AROUND * spacing) < _COVERED
-        )
+        return self.survey.distance_to(-1, pose) >= spacing and int(np.sum(distances < _AROUND * spacing)) < _COVERED
 
     def _survey(self, keyframe: Keyframe, pose: Pose) -> None:
         survey = self.survey

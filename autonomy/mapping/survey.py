@@ -130,5 +130,5 @@ def _ranks(ordered: Array, ranks: Array) -> list[int]:
 
 def _strain(graph: PoseGraph, loop: Array) -> float:
     """How far an edge is from holding, in its own standard deviations."""
-    error = np.subtract(graph.pose(loop["node"]).relative_to(graph.pose(loop["frame"])), loop["pose"])
+    error = np.subtract(graph.pose(int(loop["node"])).relative_to(graph.pose(int(loop["frame"]))), loop["pose"])
     return float(np.linalg.norm(loop["root"] @ (*error[:2], wrap_angle(error[2]))))

@@ -53,11 +53,12 @@ def draw_way(
     axes = figure.subplots()
     draw_grid(axes, grid, {OCCUPIED: (35, 39, 46, 255), UNKNOWN: (226, 229, 233, 255)})
     if ends is not None:
-        axes.scatter(*ends[:: len(ends) // _MOST_DOTS + 1].T, s=1, color=WARNING, linewidths=0, label="scan ends")
+        dots = ends[:: len(ends) // _MOST_DOTS + 1]
+        axes.scatter(dots[:, 0], dots[:, 1], s=1, color=WARNING, linewidths=0, label="scan ends")
     axes.plot(*poses[:, :2].T, color=_WAY, linewidth=1, label="way")
     if lost is not None and lost.any():
-        axes.scatter(*poses[lost, :2].T, s=8, color=BAD, label="lost", zorder=3)
-    axes.scatter(*poses[0, :2], 40, "white", edgecolors=INK, label="start", zorder=4)
+        axes.scatter(poses[lost, 0], poses[lost, 1], s=8, color=BAD, label="lost", zorder=3)
+    axes.scatter(poses[0, 0], poses[0, 1], 40, "white", edgecolors=INK, label="start", zorder=4)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xlabel="x, m", ylabel="y, m")
     axes.set_title(title, fontsize=10, parse_math=False, wrap=True)
     figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
