@@ -1,8 +1,8 @@
 """What one server shows and offers, from one run to the next."""
 
+import logging
 import os
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from queue import SimpleQueue
 from typing import Literal, NoReturn
@@ -23,12 +23,14 @@ from autonomy.viewer.history import LiveHistory
 from autonomy.viewer.outline import Outline
 from autonomy.viewer.scene import Scene
 
+_log = logging.getLogger(__name__)
+
 Phase = Literal["preparing", "running", "paused", "ended"]
 Inbox = Callable[[], Iterable[Message]]
 Folder = str | os.PathLike[str] | None
 
 # Few, since the garbage collector's pauses grow with what is kept. The recording has the whole run.
-_KEPT_ON_A_VEHICLE = 2000
+_KEPT_ON_A_VEHICLE = 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +114,12 @@ class Bench:
             raise InputError.at(
                 Place(self.document.file), "this is a vehicle", "Open a tree, a scenario or a recording."
             )
-        self.show(Scene("authoring", title, doc="The file has problems. They are listed below its text."))
-        with suppress(InputError):
+        try:
             tree = self.document.tree(text)
-            self.show(Scene("authoring", title, Outline(tree.root), tree.doc or "Edit the text, then run or save it."))
-            if kind == "scenario":
-                self.want(self.document.scenario(text), paused=True)
+        except InputError as error:
+            _log.warning("the file is opened to be mended:\n%s", error)
+            self.show(Scene("authoring", title, doc="The file did not load. Its problems are listed below its text."))
+            return
+        self.show(Scene("authoring", title, Outline(tree.root), tree.doc or "Edit the text, then run or save it."))
+        if kind == "scenario":
+            self.want(self.document.scenario(text), paused=True)
