@@ -39,6 +39,8 @@ def test_a_tree_reads_calls_and_publishes(car):
 
 def test_a_message_from_a_tree_that_ends_on_its_first_tick_arrives(car):
     car.tell("listen", "said", "std_msgs/msg/String")
+    car.tell("listen", "scan", "sensor_msgs/msg/LaserScan")
+    car.next("scan")  # the listener is up
     assert car.end(car.drive({"publish": {"topic": "said", "type": "std_msgs/msg/String", "message": "hello"}})) == 0
     assert car.until(lambda: car.on("said")) == [{"data": "hello"}]
 

@@ -1,9 +1,10 @@
-"""The topics, services and actions that leaves ask for. Nothing here waits.
+"""The topics, services and actions that leaves ask for. Only set-up waits.
 
 A call is a `Message` with {"request": fields} or {"cancel": True}. Its replies have the same topic and `call`, and
 {"feedback": fields or None} once an action's goal is accepted, then {"response": fields} or {"error": words}.
 """
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from functools import partial
@@ -22,6 +23,7 @@ from autonomy.platforms.ros.plain_data import from_plain, to_plain
 from autonomy.platforms.ros.session import Session, interface, qos
 
 _DEPTH = 10
+_DISCOVERY = 1.5  # seconds
 _ENDINGS = {GoalStatus.STATUS_ABORTED: "the goal was aborted", GoalStatus.STATUS_CANCELED: "the goal was cancelled"}
 
 
@@ -133,6 +135,8 @@ class Channels:
         for channel in channels:
             self._refuse_if_ours(channel)
             self._connect(channel)
+        if self._publishers:
+            self._await_subscribers()
 
     def send(self, outbox: Iterable[Message]) -> None:
         for message in outbox:
@@ -142,6 +146,14 @@ class Channels:
                 self._publish(message)
         for calls in self._calls.values():
             calls.flush()
+
+    def _await_subscribers(self) -> None:
+        """What is published before DDS has matched the two sides is lost, and a tree may publish on its first tick."""
+        time.sleep(_DISCOVERY)
+        until, count = time.monotonic() + _DISCOVERY, self._session.node.count_subscribers
+        for publisher in self._publishers.values():
+            while publisher.get_subscription_count() < count(publisher.topic_name) and time.monotonic() < until:
+                time.sleep(_DISCOVERY / 50)
 
     def _refuse_if_ours(self, channel: Channel) -> None:
         node, name = self._session.node, self._session.resolve(channel.name)
