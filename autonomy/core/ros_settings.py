@@ -27,8 +27,19 @@ class Frames(Settings):
     """The frame on the vehicle whose pose ROS 2 messages carry. The vehicle's `base_link` says where it lies."""
 
 
+class GuidanceTopics(Settings):
+    target: str = "current_target"
+    """A geometry_msgs/msg/Point on the map: x, y, and the heading in z."""
+    braking: str = "braking_distance"
+    """A std_msgs/msg/Float64: metres in which `cruise.braking` stops from the speed to drive; 0 in an emergency."""
+    ahead: Annotated[float, Field(gt=0, le=100)] = 8.0
+    """How far along the way the target lies, m."""
+
+
 class RosSettings(Settings):
     command: CommandTopic = CommandTopic()
+    guidance: GuidanceTopics | None = None
+    """Also publish a target and a braking distance, for a controller of your own."""
     frames: Frames = Frames()
     watchdog: Annotated[float, Field(ge=0.05, le=2)] = 0.15
     """How long a tick may take before the watchdog stops the vehicle, s."""

@@ -3,13 +3,16 @@
 import math
 from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat
+import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose
 from autonomy.core.settings import Settings
 
 SILENT_PERIODS = 2.5
 SHORTEST_TIMEOUT = 0.1
+MARKER_ARRAY, POSE_ARRAY = "visualization_msgs/msg/MarkerArray", "geometry_msgs/msg/PoseArray"
 
 
 class Sensor(Settings):
@@ -66,4 +69,52 @@ class PoseSensor(Sensor):
     """Standard deviation of the heading, rad."""
 
 
-AnySensor = Annotated[Lidar | Odometer | PoseSensor, Field(discriminator="kind")]
+class ObjectFields(Settings):
+    """Where a message of any type keeps its objects. A field is written with dots, as in `pose.position.x`."""
+
+    objects: str
+    """The list of objects. The other fields are those of one of its items."""
+    x: str
+    y: str
+    radius: str = ""
+    length: str = ""
+    """With `width`, in place of `radius`: the disc goes round the box."""
+    width: str = ""
+    kind: str = ""
+    """What the object is."""
+
+
+class ObjectSensor(Sensor):
+    """A perception system that lists what it sees."""
+
+    kind: Literal["objects"]
+    type: Annotated[str, Field(pattern=r"^\w+/msg/\w+$")] = MARKER_ARRAY
+    """A MarkerArray, a PoseArray, or with `fields` any other type."""
+    fields: ObjectFields | None = None
+    frame: str = "base_link"
+    """The frame of messages that name none. Those that do may name the map's, the base's, or this one."""
+    mounting: Pose = Pose()
+    """Where the sensor lies, and `frame` unless it is the map's or the base's: x, y and yaw from the centre."""
+    radius: PositiveFloat = 0.5
+    """Of an object whose message gives no size, m."""
+    range_max: PositiveFloat = 50.0
+    field_of_view: Annotated[float, Field(gt=0, le=6.3)] = math.tau
+    """Radians, centred on the sensor's x axis."""
+    noise: NonNegativeFloat = 0.0
+    """Standard deviation of an object's place, m."""
+    missed: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    """The share of detections that the simulator leaves out."""
+
+    @model_validator(mode="after")
+    def _can_be_read(self) -> "ObjectSensor":
+        if (self.fields is None) != (self.type in (MARKER_ARRAY, POSE_ARRAY)):
+            raise ValueError("a MarkerArray or a PoseArray takes no `fields`, and any other `type` needs them")
+        return self
+
+    def covers(self, points: Array, radii: Array | float = 0.0) -> Array:
+        """Whether it sees each of `points` (n, 2), given in the vehicle's frame."""
+        x, y = self.mounting.to_local(points).T
+        return (np.hypot(x, y) - radii <= self.range_max) & (np.abs(np.arctan2(y, x)) <= self.field_of_view / 2)
+
+
+AnySensor = Annotated[Lidar | Odometer | PoseSensor | ObjectSensor, Field(discriminator="kind")]

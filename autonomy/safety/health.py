@@ -42,6 +42,8 @@ class Health:
                 what = "valid" if heard.invalid else "new"
                 reason = f"the sensor `{name}` is stale: its last {what} reading is {age:.2f} s old"
                 problems.append(Intervention("stale", reason))
+            if defect := getattr(reading, "defect", ""):
+                problems.append(Intervention("stale", f"the sensor `{name}` cannot be understood: {defect}"))
         self.problems = tuple(problems)
         self.starting = self.starting and now - self._began < self._patience
         return fresh

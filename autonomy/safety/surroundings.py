@@ -7,11 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from autonomy.core.arrays import Array
-from autonomy.core.observation import Reading
+from autonomy.core.geometry import Pose
+from autonomy.core.objects import ObjectList
+from autonomy.core.observation import PoseFix, Reading
 from autonomy.core.scan import Scan
 from autonomy.core.vehicle import Vehicle
 from autonomy.safety.contact import first_contact, leading_edge
 from autonomy.safety.lidar_view import LidarView
+from autonomy.safety.object_view import ObjectView
 from autonomy.safety.reckoning import HISTORY, Reckoning
 
 
@@ -35,18 +38,30 @@ class Surroundings:
     def __init__(self, vehicle: Vehicle, reckoning: Reckoning) -> None:
         self._vehicle, self._reckoning = vehicle, reckoning
         self._half = (vehicle.length / 2, vehicle.width / 2)
-        self._views = [LidarView(name, vehicle) for name, sensor in vehicle.sensors.items() if sensor.kind == "scan"]
+        self._views = [
+            LidarView(name, vehicle) if sensor.kind == "scan" else ObjectView(name, sensor)
+            for name, sensor in vehicle.sensors.items()
+            if sensor.kind == "scan" or sensor.kind == "objects"
+        ]
+        self._map_frame: Pose | None = None  # where the map's origin lies, by the pose sensor
         self.contact(np.zeros((1, 5)), 0.0)
         self.covers(np.zeros((1, 5)))
 
     def observe(self, time: float, fresh: Mapping[str, Reading]) -> None:
+        def pose_at(name: str) -> Pose:
+            # A stamp from some other clock says nothing about when the reading was taken.
+            stamp, delay = fresh[name].stamp, self._vehicle.sensors[name].delay
+            return self._reckoning.pose_at(stamp if 0 <= time - stamp < HISTORY else time - delay)
+
+        for name, fix in fresh.items():
+            if isinstance(fix, PoseFix):
+                self._map_frame = pose_at(name).compose(fix.pose.inverse())
         for view in self._views:
-            if isinstance(scan := fresh.get(view.name), Scan):
-                # A stamp from some other clock says nothing about when the scan was taken.
-                taken = (
-                    scan.stamp if 0 <= time - scan.stamp < HISTORY else time - self._vehicle.sensors[view.name].delay
-                )
-                view.take(scan, self._reckoning.pose_at(taken))
+            reading = fresh.get(view.name)
+            if isinstance(view, LidarView) and isinstance(reading, Scan):
+                view.take(reading, pose_at(view.name))
+            elif isinstance(view, ObjectView) and isinstance(reading, ObjectList):
+                view.take(reading, pose_at(view.name), self._map_frame)
 
     def contact(self, poses: Array, padding: float) -> Contact | None:
         """The first thing that the padded footprint meets on its way through `poses`."""

@@ -2,6 +2,7 @@
 
 import array
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -14,11 +15,15 @@ from autonomy.core.ros_settings import ACKERMANN
 from autonomy.core.scan import Scan
 from autonomy.core.sensors import Lidar, Odometer, PoseSensor
 from autonomy.core.vehicle import Vehicle
+from autonomy.platforms.ros.object_lists import read_objects, write_objects
 
 _VARIANCE_X, _VARIANCE_Y = 0, 7  # in a 6 × 6 covariance
 
 
 def stamp_of(message: Any) -> float:
+    """A message without a header has its newest marker's stamp. With none at all, each message counts as new."""
+    if not hasattr(message, "header"):
+        return max(map(stamp_of, getattr(message, "markers", ())), default=0.0) or time.monotonic()
     return message.header.stamp.sec + message.header.stamp.nanosec / 1e9
 
 
@@ -91,8 +96,18 @@ def _write_pose(message: Any, fix: PoseFix, sensor: PoseSensor, vehicle: Vehicle
 
 
 # By the sensor's kind. A reader takes (message, our stamp, sensor, vehicle), a writer (message to fill, reading, …).
-READERS: dict[str, Callable[..., Reading]] = {"scan": _read_scan, "odometry": _read_odometry, "pose": _read_pose}
-WRITERS: dict[str, Callable[..., None]] = {"scan": _write_scan, "odometry": _write_odometry, "pose": _write_pose}
+READERS: dict[str, Callable[..., Reading]] = {
+    "scan": _read_scan,
+    "odometry": _read_odometry,
+    "pose": _read_pose,
+    "objects": read_objects,
+}
+WRITERS: dict[str, Callable[..., None]] = {
+    "scan": _write_scan,
+    "odometry": _write_odometry,
+    "pose": _write_pose,
+    "objects": write_objects,
+}
 
 
 def write_command(message: Any, command: Command, seconds: float, vehicle: Vehicle) -> None:

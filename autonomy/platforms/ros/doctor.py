@@ -73,7 +73,7 @@ def _sensor(session: Session, vehicle: Vehicle, name: str, heard: list[tuple[flo
     topic = session.resolve(sensor.topic)
     publishers = session.node.get_publishers_info_by_topic(topic)
     types = {each.topic_type for each in publishers}
-    accepted = get_args(type(sensor).model_fields["type"].annotation)
+    accepted = get_args(type(sensor).model_fields["type"].annotation) or (sensor.type,)
     if not publishers:
         others = _topics(session, accepted, session.node.count_publishers)
         remedy = f"Set `{key}.topic` to {others}." if others else "Start its driver, and check ROS_DOMAIN_ID."
@@ -114,8 +114,13 @@ def _timing(name: str, sensor: AnySensor, topic: str, heard: list[tuple[float, A
 
 
 def _content(name: str, sensor: AnySensor, vehicle: Vehicle, message: Any) -> Iterator[Finding]:
-    if not READERS[sensor.kind](message, 0.0, sensor, vehicle).valid:
+    reading = READERS[sensor.kind](message, 0.0, sensor, vehicle)
+    if defect := getattr(reading, "defect", ""):
+        yield Finding(name, defect, f"Correct `sensors.{name}` in the vehicle file.")
+    elif not reading.valid:
         yield Finding(name, "its last message holds nothing valid", "Check that the sensor is on and not covered.")
+    if sensor.kind == "objects":  # they may come in several frames, which their reader judges
+        return
     frames = vehicle.ros.frames
     if sensor.kind == "odometry":
         expected = [("ros.frames.odom", frames.odom, message.header.frame_id)]

@@ -149,7 +149,7 @@ class _Loop:
         self._pacer.ticked(now)
         tick = self._runtime.tick(Observation(now, self._senses.readings, tuple(news)))
         overtaken = self._watchdog.silence > self._vehicle.ros.watchdog  # then the command is for a bygone moment
-        self._base.send(self._base.rest if overtaken else tick.command, self._session.now())
+        self._base.send(self._base.rest if overtaken else tick.command, self._session.now(), tick)
         self._beat()
         self._channels.send(tick.outbox)
         self._observers.observe(tick)

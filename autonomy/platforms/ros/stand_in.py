@@ -53,8 +53,9 @@ class StandIn:
             edition = (again, math.floor(self._due * self._pace * sensor.rate + 1e-3) if again else reading.stamp)
             if edition != self._sent.get(name):
                 self._sent[name], message = edition, publisher.msg_type()
-                write_time(message.header.stamp, now - (observation.time - reading.stamp))
                 WRITERS[sensor.kind](message, reading, sensor, self._vehicle)
+                for part in (message,) if hasattr(message, "header") else getattr(message, "markers", ()):
+                    write_time(part.header.stamp, now - (observation.time - reading.stamp))
                 publisher.publish(message)
 
     def listen_for_a_period(self) -> None:

@@ -9,9 +9,10 @@ import numpy as np
 from autonomy.core.arrays import Array, frozen
 from autonomy.core.geometry import Pose, wrap_angle
 from autonomy.core.kernel import kernel
+from autonomy.core.objects import ObjectList
 from autonomy.core.observation import Odometry, PoseFix, Reading
 from autonomy.core.scan import Scan
-from autonomy.core.sensors import Lidar, Odometer, PoseSensor
+from autonomy.core.sensors import Lidar, ObjectSensor, Odometer, PoseSensor
 from autonomy.platforms.sim.scene import Scene
 from autonomy.platforms.sim.state import State
 
@@ -76,8 +77,24 @@ class PoseModel:
         return PoseFix(stamp, Pose(state.x + dx * noise, state.y + dy * noise, yaw), noise)
 
 
+class ObjectModel:
+    """Lists the world's discs in range, and no walls. Nothing hides anything else."""
+
+    def __init__(self, sensor: ObjectSensor, random: np.random.Generator) -> None:
+        self._sensor, self._random = sensor, random
+
+    def measure(self, stamp: float, state: State, scene: Scene) -> ObjectList:
+        sensor, obstacles = self._sensor, scene.obstacles_at(stamp)
+        discs = np.array([(each.x, each.y, each.radius) for each in obstacles]).reshape(-1, 3)
+        discs[:, :2] = state.pose.to_local(discs[:, :2])
+        seen = sensor.covers(discs[:, :2], discs[:, 2]) & (self._random.random(len(discs)) >= sensor.missed)
+        discs[:, :2] += sensor.noise * self._random.standard_normal((len(discs), 2))
+        return ObjectList(stamp, discs[seen], tuple(obstacles[index].kind for index in np.flatnonzero(seen)))
+
+
 MODELS: dict[str, Callable[[Any, np.random.Generator], SensorModel]] = {
     "scan": LidarModel,
     "odometry": OdometerModel,
     "pose": PoseModel,
+    "objects": ObjectModel,
 }
