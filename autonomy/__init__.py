@@ -58,6 +58,8 @@ _EXPORTS = {
     "engine.tick": ("Tick",),
     "engine.values": ("ValueType",),
     "formats.vehicle_file": ("load_vehicle",),
+    "platforms.log": ("open_log",),
+    "recording.reader": ("Recording",),
     "scenario.loader": ("load_scenario",),
     "scenario.run": ("run_scenario",),
 }

@@ -16,9 +16,16 @@ root:
             do:
               reactive_sequence:
                 - rrt_star: {map: $map, path: $path, plan: $plan}
-                - follow_path: {path: $plan, speed: $speed, lateral_acceleration: $lateral_acceleration}
+                - follow_path:
+                    path: $plan
+                    speed: $speed
+                    lateral_acceleration: $lateral_acceleration
+                    look_ahead_time: 0.25   # short, since a plan passes close to things and must not be cut
           backing_out:
-            do: {force_success: {do: {back_out: {toward: $plan}}}}
+            do:
+              sequence:
+                - force_success: {do: {back_out: {toward: $plan}}}
+                - wait: 0.2     # if the way back was blocked too, `stuck` clears meanwhile
           arrived: {final: success}
         transitions:
           - {from: driving, to: arrived, after: success}
