@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from py_trees.common import Status
 
-from autonomy.control.path_follower import PathFollower, Steering, Tuning
+from autonomy.control.path_follower import Anticipation, PathFollower, Steering, Tuning
 from autonomy.core.errors import Problem
 from autonomy.core.geometry import Pose
 from autonomy.core.marks import Mark
@@ -21,6 +21,7 @@ _AT_REST = 0.03  # m/s
 _REACTION = 0.22  # s of look-ahead for a vehicle whose steering answers at once
 _LAGS_AHEAD = 2.5  # pure pursuit weaves unless it looks this many steering lags further
 _MOST_SMOOTHING = 0.6  # m
+_FILTER_SHARE = 0.5  # of the steering's lag, the time constant of the filter
 
 
 class FollowPath(Leaf):
@@ -47,6 +48,13 @@ class FollowPath(Leaf):
     smoothing: float | None = param(
         None, "Wiggles under six times this long are evened out, m. By default half the vehicle, up to 0.6.", ge=0
     )
+    anticipate: bool = param(
+        True, "If the vehicle states a `response.steer_lag`, steer for the bend that far ahead, and filter the angle."
+    )
+    steer_rate: float | None = param(None, "The filter's limit, rad/s. By default the vehicle's.", gt=0)
+    steer_jerk: float | None = param(
+        None, "How fast that rate may change, rad/s². By default it reaches its limit within the lag.", gt=0
+    )
     tolerance: float = param(0.05, "How far short of an open path's end counts as there, m.", gt=0)
 
     @classmethod
@@ -67,14 +75,22 @@ class FollowPath(Leaf):
             acceleration=cruise.acceleration,
             braking=cruise.braking,
             file_speeds=self.speed_from == "file",
+            anticipation=self._anticipation(),
         )
         self._follower = PathFollower(vehicle, tuning)
         self._line: Mark | None = None
 
+    def _anticipation(self) -> Anticipation | None:
+        vehicle, lag = self.vehicle, self.vehicle.response.steer_lag
+        if not (self.anticipate and lag) or vehicle.differential:
+            return None
+        rate, lead = self.steer_rate or vehicle.limits.steer_rate, vehicle.period / 2 + vehicle.response.steer_delay
+        return Anticipation(lead + (1 + _FILTER_SHARE) * lag, _FILTER_SHARE * lag, rate, self.steer_jerk or rate / lag)
+
     def update(self) -> Status:
-        speed, commanded = self.context.speed or 0.0, self.context.verdict.command.speed
+        speed, last = self.context.speed or 0.0, self.context.verdict.command
         top_speed = self.vehicle.cruise.speed if self.speed is None else self.speed
-        steering = self._follower.step(self.path, self.pose, speed, commanded, top_speed)
+        steering = self._follower.step(self.path, self.pose, speed, last.speed, top_speed, last.steer)
         self._draw(steering)
         if steering.remaining <= self.tolerance:
             return self._finish(steering, speed)

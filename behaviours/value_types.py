@@ -1,6 +1,7 @@
 """The types of input that come from users' files."""
 
 from autonomy.core.grid import Grid
+from autonomy.core.lane import Lane
 from autonomy.core.path import Path
 from autonomy.engine.values import ValueType
 from autonomy.formats.commands import Commands, read_commands
@@ -8,5 +9,6 @@ from autonomy.formats.map_server import read_map
 from autonomy.formats.waypoints import path_from, read_path
 
 PATH = ValueType("path", Path, read=read_path, build=path_from)
+LANE = ValueType("lane", Lane)
 MAP = ValueType("map", Grid, read=read_map)
 COMMANDS = ValueType("commands", Commands, read=read_commands)

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from autonomy.control.pure_pursuit import arc_to, look_ahead, pivot_distance, pursuit_curvature, understeer
+from autonomy.control.steering_filter import SteeringFilter
 from autonomy.core.arrays import Array
+from autonomy.core.command import Command
 from autonomy.core.geometry import Pose
 from autonomy.core.path import Match, Path
 from autonomy.core.vehicle import Vehicle
@@ -19,7 +21,18 @@ _APPROACH = 1.5  # look-ahead over distance to the path: from afar it closes in 
 _SPIN_FROM, _SPIN_UNTIL = 0.9, 0.15  # bearings of the target, rad
 _SPIN_GAIN = 3.0  # 1/s
 _BEND_ALLOWANCE = 1.5  # times the planned lateral acceleration, before a correction costs speed
+_ON_THE_LINE = 0.1  # vehicle widths from the path, within which the path itself is the way that it will go
 _SLOWEST = 0.1  # of the cruise speed: a file's speeds start at zero if they were logged from rest
+
+
+@dataclass(frozen=True)
+class Anticipation:
+    """For steering that lags: how long a command takes to act, s, and its filter, as in `SteeringFilter`."""
+
+    lead: float
+    filter_lag: float
+    rate: float
+    jerk: float
 
 
 @dataclass(frozen=True)
@@ -33,6 +46,7 @@ class Tuning:
     acceleration: float
     braking: float
     file_speeds: bool
+    anticipation: Anticipation | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +70,18 @@ class PathFollower:
         horizon = self._sight(vehicle.limits.speed) + 2 * self.slack
         self.course = Course(self._spacing, tuning.smoothing, horizon, self.slack)
         self._profiled: Path | None = None
+        self._unwound: Path | None = None
         self._spinning = False
+        lagging = tuning.anticipation
+        self._filter = lagging and SteeringFilter(vehicle.period, lagging.filter_lag, lagging.rate, lagging.jerk)
         # Every kernel and every lazy import, once, before the vehicle moves.
         self.step(Path(np.array(((0.0, 0.0), (1.0, 0.0), (2.0, 0.1)))), Pose(), 0.0, 0.0, 1.0)
         self.course.restart()
 
-    def step(self, path: Path, pose: Pose, speed: float, commanded: float, top_speed: float) -> Steering:
-        """`speed` is the measured one, and `commanded` the last that went out."""
+    def step(
+        self, path: Path, pose: Pose, speed: float, commanded: float, top_speed: float, steered: float = 0.0
+    ) -> Steering:
+        """`speed` is the measured one; `commanded` and `steered` are the speed and the angle that last went out."""
         match = self.course.advance(path, pose)
         stretch = self.course.stretch
         reach = max(self._tuning.look_ahead, self._tuning.look_ahead_time * speed)
@@ -82,9 +101,33 @@ class PathFollower:
         if x > 0 and abs(curvature) <= lock:
             joint = beyond if radius == reach else len(ahead)
             way = np.concatenate((arc_to(*aim, curvature, pivot, self._spacing), (aim,), ahead[joint + 1 :]))
+        if self._tuning.anticipation and x > 0 and radius == reach:
+            nearness = max(1 - match.distance / self.slack, 0.0)
+            curvature += nearness * self._anticipated(match.s, self._tuning.anticipation.lead * speed, reach, pivot)
+            way = ahead if way is not None and match.distance < _ON_THE_LINE * self._vehicle.width else way
         curvature = min(max(curvature * understeer(self._vehicle, speed), -lock), lock)
         wanted = self._speed(match, curvature, speed, commanded, top_speed)
+        if self._filter:
+            angle = self._filter.step(self._vehicle.command_for(1.0, curvature).steer, steered)
+            curvature = min(max(self._vehicle.curvature_of(Command(1.0, angle)), -lock), lock)
         return Steering(wanted, curvature, 0.0, (x, y), way, match, remaining)
+
+    def _anticipated(self, s: float, lead: float, reach: float, pivot: float) -> float:
+        """The bend `lead` metres on, less what pure pursuit would steer from right on the path.
+
+        With that added, pure pursuit only corrects errors, so it cuts no corner however far it looks.
+        """
+        stretch, span = self.course.stretch, self._vehicle.length / 4
+        if stretch is not self._unwound:
+            self._unwound, self._headings = stretch, np.unwrap(stretch.headings)
+        here, before, after = np.interp((s, s + lead - span, s + lead + span), stretch.s, self._headings).tolist()
+        first, last = np.searchsorted(stretch.s, (s, s + 2 * reach)).tolist()
+        bend = (after - before) / (2 * span)
+        ideal = Pose(*(float(np.interp(s, stretch.s, axis)) for axis in stretch.points.T), here - bend * pivot)
+        x, y, _ = look_ahead(
+            ideal.to_local(stretch.points[min(max(first - 1, 0), len(stretch.points) - 2) : last + 2]), reach
+        )
+        return bend - pursuit_curvature(x, y, pivot)
 
     def _sight(self, speed: float) -> float:
         """How much of the path matters at a speed: the look-ahead, and the room to stop in."""

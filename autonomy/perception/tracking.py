@@ -16,6 +16,8 @@ from autonomy.core.obstacle import Obstacle
 _GATE = 3.0  # standard deviations
 _SHRINKING = 0.1  # share of the way to a smaller radius that one detection goes: a thing half hidden looks small
 _GROWING = 0.5
+_RESTING = 0.7  # s; the time constant of a thing's mean place
+_YOUTH = 0.7  # a young track's mean follows it this much as fast as a plain average would
 _APART = 1e6  # the cost of a pair outside the gate
 
 _TRACK = np.dtype(
@@ -28,6 +30,8 @@ _TRACK = np.dtype(
         ("pv", float),
         ("vv", float),
         ("seen", float),
+        ("rest", float, 2),  # its recent mean place
+        ("stirred", float),  # when it was last away from there
         ("hits", int),
         ("id", int),
         ("kind", object),
@@ -47,13 +51,18 @@ class Tuning:
     """Seconds that a track outlives its last detection."""
     confirmations: int = 2
     """Detections in a row before a track is reported."""
+    settling: float = 0.0
+    """A thing that has kept its place for this many seconds stands: it is reported at its mean place, with a
+    velocity of exactly zero. With 0, nothing is."""
+    fidgeting: float = 0.2
+    """How far from its mean place a thing that stands may seem to be, m."""
 
 
 class Tracker:
-    def __init__(self, tuning: Tuning) -> None:
+    def __init__(self, tuning: Tuning, first_id: int = 0) -> None:
         self._tuning = tuning
         self._tracks: Array = np.zeros(0, _TRACK)
-        self._time, self._next_id = 0.0, 0
+        self._time, self._next_id = 0.0, first_id
         self._assign = scipy.optimize.linear_sum_assignment  # imported now, and not in a tick
 
     def update(self, stamp: float, discs: Array, kinds: Sequence[str] | None = None) -> None:
@@ -79,6 +88,9 @@ class Tracker:
             return ()
         tracks = self._tracks[self._tracks["hits"] >= self._tuning.confirmations]
         places = tracks["place"] + tracks["velocity"] * (time - self._time)
+        if self._tuning.settling:
+            standing = tracks["seen"] - tracks["stirred"] >= self._tuning.settling
+            places[standing], tracks["velocity"][standing] = tracks["rest"][standing], 0.0
         rows = np.column_stack((places, tracks["radius"], tracks["velocity"])).tolist()
         labels = zip(tracks["kind"], tracks["id"].tolist(), strict=True)
         return tuple(Obstacle(*row, *label) for row, label in zip(rows, labels, strict=True))
@@ -114,6 +126,11 @@ class Tracker:
         tracks["pv"] *= 1 - tracks["pp"] / doubt
         tracks["pp"] *= 1 - tracks["pp"] / doubt
         tracks["radius"] += growth * np.where(growth > 0, _GROWING, _SHRINKING)
+        if self._tuning.settling:
+            away = tracks["place"] - tracks["rest"]
+            tracks["stirred"][np.hypot(away[:, 0], away[:, 1]) > self._tuning.fidgeting] = self._time
+            share = np.minimum((self._time - tracks["seen"]) / _RESTING, 1.0)
+            tracks["rest"] += away * np.maximum(share, _YOUTH / (tracks["hits"] + 1))[:, None]
         tracks["seen"] = self._time
         tracks["hits"] += 1
         self._tracks[which] = tracks
@@ -123,6 +140,7 @@ class Tracker:
             return
         new = np.zeros(len(discs), _TRACK)
         new["place"], new["radius"], new["kind"] = discs[:, :2], discs[:, 2], "unknown"
+        new["rest"], new["stirred"] = discs[:, :2], self._time
         new["pp"], new["vv"] = self._tuning.noise**2, self._tuning.speed**2
         new["seen"], new["hits"], new["id"] = self._time, 1, self._next_id + np.arange(len(discs))
         self._tracks, self._next_id = np.concatenate((self._tracks, new)), self._next_id + len(discs)

@@ -15,6 +15,10 @@ from autonomy.planning.spline import smooth_stretch
 HEADING_TOLERANCE = 0.5  # rad
 
 
+class SmoothPath(Path):
+    """A short open path that is smooth and evenly sampled already, and so is driven as it is."""
+
+
 class Course:
     """Call `advance` every tick. `stretch` then reaches `horizon` metres beyond the match, or to the path's end.
 
@@ -56,7 +60,10 @@ class Course:
         self.ends = not path.closed and end >= path.length
         if not path.closed:
             start, end = max(start, 0.0), min(end, path.length)
-        self.stretch, self._along = smooth_stretch(path, start, end, self._spacing, self._smoothing)
+        if isinstance(path, SmoothPath):
+            self.stretch, self._along, self.ends = path, path.s, True
+        else:
+            self.stretch, self._along = smooth_stretch(path, start, end, self._spacing, self._smoothing)
         self._path, self._s = path, float(np.interp(progress, self._along, self.stretch.s))
 
     def _locate(self, path: Path, pose: Pose) -> float:

@@ -1,0 +1,79 @@
+"""Tracked obstacles on the map, from every lidar and object list that a vehicle has."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from autonomy.core.arrays import Array
+from autonomy.core.geometry import Pose
+from autonomy.core.grid import Grid
+from autonomy.core.objects import ObjectList
+from autonomy.core.observation import Observation
+from autonomy.core.obstacle import Obstacle
+from autonomy.core.scan import Scan
+from autonomy.core.vehicle import Vehicle
+from autonomy.localization.dead_reckoning import DeadReckoning
+from autonomy.perception.clustering import cluster, unmapped
+from autonomy.perception.tracking import Tracker, Tuning
+
+_IDS_A_SENSOR = 10**9
+_LISTED_AGILITY = 0.7  # m/s in a second; what perception lists is road traffic, which changes its velocity slowly
+
+
+@dataclass(frozen=True)
+class Sight:
+    """As the parameters of the leaf `find_obstacles`."""
+
+    wall_margin: float = 0.12
+    gap: float = 0.2
+    largest: float = 0.8
+    memory: float = Tuning.memory
+    settling: float = 0.5
+
+
+class Lookout:
+    """Each sensor has a tracker of its own, so a thing that two of them see is two obstacles in one place."""
+
+    def __init__(self, vehicle: Vehicle, sight: Sight, grid: Grid | None = None) -> None:
+        self._sight, self._reckoning = sight, DeadReckoning(vehicle)
+        self._trackers: dict[str, Tracker] = {}
+        self._stamps: dict[str, float] = {}
+        tuning = Tuning(memory=sight.memory, settling=sight.settling)
+        for name, sensor in vehicle.sensors.items():
+            first_id = len(self._trackers) * _IDS_A_SENSOR
+            if sensor.kind == "scan":
+                self._trackers[name] = Tracker(tuning, first_id)
+                self._detect(Scan(0.0, np.ones(1), 0.0, 1.0, 0.0, 2.0), Pose(), grid or Grid(np.ones((1, 1)), 1.0))
+            elif sensor.kind == "objects":
+                listed = replace(tuning, noise=max(sensor.noise, tuning.noise), agility=_LISTED_AGILITY)
+                self._trackers[name] = Tracker(listed, first_id)
+
+    def update(self, observation: Observation, pose: Pose | None, grid: Grid | None = None) -> tuple[Obstacle, ...]:
+        """The obstacles now. Without a `pose` nothing is seen. The walls of `grid` are not obstacles."""
+        if odometry := observation.odometry:
+            self._reckoning.update(odometry)
+        found: tuple[Obstacle, ...] = ()
+        for name, tracker in self._trackers.items():
+            reading = observation.sensors.get(name)
+            if isinstance(reading, Scan | ObjectList) and reading.valid and reading.stamp != self._stamps.get(name):
+                self._stamps[name] = reading.stamp
+                if pose is None:
+                    tracker.update(reading.stamp, np.empty((0, 3)))
+                else:
+                    then = pose.compose(self._reckoning.motion(observation.time, reading.stamp))
+                    tracker.update(reading.stamp, self._detect(reading, then, grid), getattr(reading, "kinds", None))
+            found += tracker.obstacles(observation.time)
+        return found
+
+    def _detect(self, reading: Scan | ObjectList, pose: Pose, grid: Grid | None) -> Array:
+        sight = self._sight
+        if isinstance(reading, Scan):
+            points = reading.points if grid is None else unmapped(reading.points, pose, grid, sight.wall_margin)
+            discs = cluster(points, reading.origin, sight.gap, sight.largest)
+        elif reading.frame == "map":
+            return reading.discs
+        else:
+            discs = reading.discs.copy()
+        if len(discs):
+            discs[:, :2] = pose.to_world(discs[:, :2])
+        return discs

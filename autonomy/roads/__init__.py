@@ -1,0 +1,1 @@
+"""Algorithms for driving on roads: lanes, detours, traffic and routes."""
