@@ -135,7 +135,8 @@ class FollowRaceline(Leaf):
 class WatchTraffic(Leaf):
     """Decide between staying on the raceline, passing and trailing, and plan the pass. Always SUCCESS.
 
-    `traffic` is `clear`, `passing`, `blocked` when there is no way round yet, or `too close` to steer round at all.
+    `traffic` is `clear`, `passing`, `blocked` when there is no way round yet, or `too close`: there is room beside
+    a standing obstacle, but the car must back off to steer to it.
     """
 
     needs = ("odometry",)
@@ -144,6 +145,7 @@ class WatchTraffic(Leaf):
     plan: RacePlan = reads("race_plan", "From `plan_raceline`.")
     pose: Pose = reads("pose", "Where the vehicle is.", fresh=0.5)
     obstacles: tuple[Obstacle, ...] = reads("obstacles", "Discs with their velocities, on the map.", fresh=0.5)
+    speed: float | None = param(None, "The most that `trailing_speed` may be, m/s.", ge=0)
     clearance: float = param(0.17, "The room to plan between the car's side and an obstacle, m.", gt=0)
     traffic: str = writes("traffic", "What the situation is.")
     line: Path = writes("line", "The line to drive: the raceline, or a pass that leads back to it.")
@@ -158,7 +160,8 @@ class WatchTraffic(Leaf):
         if self._overtaker is None or self._overtaker.raceline is not self.plan.line:
             self._overtaker = Overtaker(self.plan, self.vehicle, self.clearance)
         advice = self._overtaker.advise(self.time, self.pose, self.context.speed or 0.0, self.obstacles)
-        self.traffic, self.line, self.trailing_speed = advice.traffic, advice.line, advice.speed
+        self.traffic, self.line = advice.traffic, advice.line
+        self.trailing_speed = advice.speed if self.speed is None else min(advice.speed, self.speed)
         self.feedback_message = advice.traffic
         if advice.line is not self.plan.line:
             if self._mark is None or self._mark.data is not advice.line.points:

@@ -16,7 +16,7 @@ root:
               - localize: {map: $map, start: $start}
               - plan_raceline: {map: $map, start: $start, speed: $speed, effort: $effort, margin: $margin}
               - find_obstacles: {map: $map}
-              - watch_traffic
+              - watch_traffic: {speed: $speed}
               - watch_stuck
               - set: {lost: false}
           - set: {lost: true}
@@ -25,11 +25,11 @@ root:
         initial: on_the_line
         states:
           on_the_line:
-            do: {follow_raceline: {line: $line, effort: $effort}}
+            do: {follow_raceline: {line: $line, effort: $effort, speed: $speed}}
           trailing:
             do: {follow_raceline: {line: $line, effort: $effort, speed: $trailing_speed}}
           overtaking:
-            do: {follow_raceline: {line: $line, effort: $effort}}
+            do: {follow_raceline: {line: $line, effort: $effort, speed: $speed}}
           lost:
             do: {follow_gap: {speed: $careful_speed}}
           backing_out:
@@ -41,7 +41,7 @@ root:
           - {from: "*", to: lost, when: $lost}
           - {from: lost, to: on_the_line, when: not $lost}
           - {from: [on_the_line, trailing, overtaking], to: backing_out, when: $stuck}
-          - {from: trailing, to: backing_out, when: $traffic == "too close" and speed < 0.05}
+          - {from: trailing, to: backing_out, when: $traffic == "too close"}
           - {from: backing_out, to: on_the_line, after: success}
           - {from: [on_the_line, overtaking], to: trailing, when: $traffic == "blocked" or $traffic == "too close"}
           - {from: [on_the_line, trailing], to: overtaking, when: $traffic == "passing"}

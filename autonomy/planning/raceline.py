@@ -22,7 +22,9 @@ from autonomy.planning.grip import Grip
 from autonomy.planning.spline import smooth_path
 
 _MARGIN = 0.6  # the usual distance from the line to a wall, in vehicle lengths
+_LEAST_MARGIN = 0.7  # in vehicle widths
 _PASSING_MARGIN = 0.85  # of that, for a pass
+_TAPER, _TAPER_POINTS = 0.8, 12  # the steepest that the room for a pass narrows, and over how many points
 _ROUNDS = ((1.0, 2, 12), (1.0, 4, 12), (0.7, 6, 15), (0.45, 8, 20))  # spacing in vehicle lengths, steepness, steps
 _SPAN = 4  # a point's residuals depend on itself, the point before and the two after
 _INSIDE = 0.6  # of a bend's radius: points that move further inward would crowd together
@@ -66,10 +68,22 @@ def warm_up(vehicle: Vehicle, grip: Grip) -> RacePlan:
 
 
 def _plan(circuit: Circuit, vehicle: Vehicle, grip: Grip, margin: float | None) -> RacePlan:
-    margin = margin or _MARGIN * vehicle.length
+    margin = margin or max(_MARGIN * vehicle.length, _LEAST_MARGIN * vehicle.width)
+    if margin < _LEAST_MARGIN * vehicle.width:
+        cause = f"a margin of {margin:g} m leaves no room beside a vehicle that is {vehicle.width:g} m wide"
+        raise NoCircuit(cause, f"It is measured from the centre: give at least {_LEAST_MARGIN * vehicle.width:.2f}.")
     line = _optimise(circuit, vehicle, grip, margin)
     line = Path(line.points, True, grip.lap_speeds(np.diff(line.s), line.curvatures), circuit.room(line, 0.0))
-    return RacePlan(circuit.centre, line, circuit.room(line, _PASSING_MARGIN * margin), grip)
+    return RacePlan(circuit.centre, line, _tapered(circuit.room(line, _PASSING_MARGIN * margin), line), grip)
+
+
+def _tapered(room: Array, line: Path) -> Array:
+    """Narrowing gradually toward a cone or a corner, so that a pass with few points cannot step over one."""
+    slope = _TAPER * line.length / len(room)
+    return np.min(
+        [np.roll(room, shift, axis=0) + slope * abs(shift) for shift in range(-_TAPER_POINTS, _TAPER_POINTS + 1)],
+        axis=0,
+    )
 
 
 def _optimise(circuit: Circuit, vehicle: Vehicle, grip: Grip, margin: float) -> Path:

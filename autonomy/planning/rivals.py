@@ -26,6 +26,10 @@ class Rival(NamedTuple):
     radius: float
     sweep: Array  # (n, 2), the places that its centre will take
 
+    @property
+    def standing(self) -> bool:
+        return abs(self.speed) <= _STANDING
+
 
 def rival_of(obstacle: Obstacle, centre: Path, raceline: Path, s: float, speed: float, behind: float) -> Rival | None:
     """As seen by a car at `s` on the raceline, which has passed a thing once that is `behind` metres back."""

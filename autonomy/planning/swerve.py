@@ -19,16 +19,17 @@ _FIXED = 1e12
 _NUDGE = 1e-6
 
 
-def straightest(points: Array, left: Array, low: Array, high: Array, pull: float, held: int) -> Array:
+def straightest(points: Array, left: Array, low: Array, high: Array, pull: float, lock: float, held: int) -> Array:
     """Offsets of `points` along the unit vectors `left`, between `low` and `high` where that can be.
 
-    `pull` (1/m⁴) weighs a squared offset against a squared curvature. The first `held` points and the last two stay.
+    `pull` (1/m⁴) weighs a squared offset against a squared curvature, which costs more as it nears `lock`.
+    The first `held` points and the last two stay.
     """
-    return _descend(*map(frozen, (points, left, low, high)), float(pull), held)
+    return _descend(*map(frozen, (points, left, low, high)), float(pull), float(lock), held)
 
 
 @kernel
-def _descend(points: Array, left: Array, low: Array, high: Array, pull: float, held: int) -> Array:
+def _descend(points: Array, left: Array, low: Array, high: Array, pull: float, lock: float, held: int) -> Array:
     count = len(points)
     offsets = np.zeros(count)
     slopes = np.empty(3)
@@ -40,13 +41,13 @@ def _descend(points: Array, left: Array, low: Array, high: Array, pull: float, h
             bands[i, 0] += pull + (spring if excess else 0.0) + (_FIXED if i < held or i >= count - 2 else 0.0)
             force[i] -= pull * offsets[i] + spring * excess
             if 0 < i < count - 1:
-                curvature = _curvature(points, left, offsets, i)
+                strain = _strain(points, left, offsets, i, lock)
                 for j in range(3):
                     offsets[i - 1 + j] += _NUDGE
-                    slopes[j] = (_curvature(points, left, offsets, i) - curvature) / _NUDGE
+                    slopes[j] = (_strain(points, left, offsets, i, lock) - strain) / _NUDGE
                     offsets[i - 1 + j] -= _NUDGE
                 for j in range(3):
-                    force[i - 1 + j] -= slopes[j] * curvature
+                    force[i - 1 + j] -= slopes[j] * strain
                     for k in range(j, 3):
                         bands[i - 1 + j, k - j] += slopes[j] * slopes[k]
         _solve(bands, force)
@@ -56,15 +57,16 @@ def _descend(points: Array, left: Array, low: Array, high: Array, pull: float, h
 
 
 @kernel
-def _curvature(points: Array, left: Array, offsets: Array, i: int) -> float:
-    """Of the circle through the moved point `i` and its neighbours."""
+def _strain(points: Array, left: Array, offsets: Array, i: int, lock: float) -> float:
+    """The curvature of the circle through the moved point `i` and its neighbours, magnified near `lock`."""
     x, y = points[i, 0] + offsets[i] * left[i, 0], points[i, 1] + offsets[i] * left[i, 1]
     ax = x - points[i - 1, 0] - offsets[i - 1] * left[i - 1, 0]
     ay = y - points[i - 1, 1] - offsets[i - 1] * left[i - 1, 1]
     bx = points[i + 1, 0] + offsets[i + 1] * left[i + 1, 0] - x
     by = points[i + 1, 1] + offsets[i + 1] * left[i + 1, 1] - y
     sides = (ax * ax + ay * ay) * (bx * bx + by * by) * ((ax + bx) ** 2 + (ay + by) ** 2)
-    return 2 * (ax * by - ay * bx) / math.sqrt(sides + 1e-18)
+    curvature = 2 * (ax * by - ay * bx) / math.sqrt(sides + 1e-18)
+    return curvature * (1 + (curvature / lock) ** 2)
 
 
 @kernel
