@@ -20,7 +20,7 @@ from autonomy.engine.leaf import Leaf
 from autonomy.engine.node import FAILURE, RUNNING, SUCCESS
 from autonomy.engine.ports import param, reads, writes
 from autonomy.engine.spec import NodeSpec
-from autonomy.planning import overtaking, raceline
+from autonomy.planning import passes, raceline
 from autonomy.planning.circuit import NoCircuit
 from autonomy.planning.grip import Grip
 from autonomy.planning.overtaking import Overtaker
@@ -152,7 +152,7 @@ class WatchTraffic(Leaf):
     trailing_speed: float = writes("trailing_speed", "The speed that can stop behind whatever is on that line, m/s.")
 
     def prepare(self) -> None:
-        overtaking.warm_up()
+        passes.warm_up()
         self._overtaker: Overtaker | None = None
         self._mark: Mark | None = None
 

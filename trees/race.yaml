@@ -30,6 +30,8 @@ root:
             do: {follow_raceline: {line: $line, effort: $effort, speed: $trailing_speed}}
           overtaking:
             do: {follow_raceline: {line: $line, effort: $effort, speed: $speed}}
+          slowing:
+            do: wait                 # with no drive, the guard brakes along the last good line
           lost:
             do: {follow_gap: {speed: $careful_speed}}
           backing_out:
@@ -38,8 +40,9 @@ root:
                 - force_success: {do: {back_out: {toward: $line}}}
                 - wait: 0.2          # for `stuck` to clear, in case the way back was blocked too
         transitions:
-          - {from: "*", to: lost, when: $lost}
-          - {from: lost, to: on_the_line, when: not $lost}
+          - {from: [on_the_line, trailing, overtaking, backing_out], to: slowing, when: $lost}
+          - {from: [slowing, lost], to: on_the_line, when: not $lost}
+          - {from: slowing, to: lost, when: speed <= $careful_speed}
           - {from: [on_the_line, trailing, overtaking], to: backing_out, when: $stuck}
           - {from: trailing, to: backing_out, when: $traffic == "too close"}
           - {from: backing_out, to: on_the_line, after: success}

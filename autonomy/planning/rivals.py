@@ -24,6 +24,7 @@ class Rival(NamedTuple):
     speed: float  # along the track
     pace: float  # what the car could do there
     radius: float
+    travel: float  # along the track, until it has been passed
     sweep: Array  # (n, 2), the places that its centre will take
 
     @property
@@ -42,11 +43,11 @@ def rival_of(obstacle: Obstacle, centre: Path, raceline: Path, s: float, speed: 
     gap = (place.s - s + behind) % raceline.length - behind
     along = obstacle.vx * math.cos(lane.heading) + obstacle.vy * math.sin(lane.heading)
     pace = float(raceline.interpolate(raceline.speeds, place.s))
-    sweep = np.array([(obstacle.x, obstacle.y)])
+    travel, sweep = 0.0, np.array([(obstacle.x, obstacle.y)])
     if abs(along) > _STANDING:
         closing = (speed + pace) / 2 - along
         travel = along * min((gap + behind) / max(closing, _STANDING), _LONGEST_PASS)
         stations = lane.s + np.linspace(0.0, travel, 2 + int(abs(travel) / _SWEEP_SPACING))
         headings = centre.headings_at(stations)
         sweep = centre.points_at(stations) + lane.offset * np.column_stack((-np.sin(headings), np.cos(headings)))
-    return Rival(gap, along, pace, obstacle.radius, sweep)
+    return Rival(gap, along, pace, obstacle.radius, max(travel, 0.0), sweep)

@@ -92,7 +92,7 @@ def test_while_lost_it_follows_the_gap_and_then_races_again(vehicle):
             if status:
                 assert 1 < run.simulator.state.speed < 2.1
         assert run.finish().outcome == "until"
-    assert states(ticks)[:2] == ["on_the_line", "lost"]
+    assert states(ticks)[:3] == ["on_the_line", "slowing", "lost"]
     assert states(ticks)[-1] == "on_the_line"
 
 
