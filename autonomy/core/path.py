@@ -1,7 +1,7 @@
 """A polyline to drive along, and where a point lies on it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from autonomy.core.arrays import Array, frozen
 from autonomy.core.geometry import Pose, wrap_angle
+from autonomy.core.georeference import Georeference
 from autonomy.core.kernel import kernel
 
 CLOSING_SPACINGS = 4
@@ -36,7 +37,8 @@ def looks_closed(points: Array) -> bool:
 class Path:
     """Points (n, 2), no two neighbours alike. A closed path does not repeat its first point.
 
-    `speeds` (n) and `widths` (n, 2: room to the left, to the right) are there when the source gave them.
+    `speeds` (n) and `widths` (n, 2: room to the left, to the right) are there when the source gave them, and so
+    is `georeference`, which converts between the points' frame and latitude and longitude.
     On a closed path any arc length is valid, since laps wrap; on an open one it is held to the ends.
     """
 
@@ -44,6 +46,7 @@ class Path:
     closed: bool = False
     speeds: Array | None = None
     widths: Array | None = None
+    georeference: Georeference | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("points", "speeds", "widths"):

@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
 import scipy
@@ -11,8 +12,12 @@ from pydantic import PositiveFloat
 
 from autonomy.core.arrays import Array
 from autonomy.core.errors import InputError, Place, Problem
+from autonomy.core.georeference import Georeference
 from autonomy.core.path import Path, looks_closed
 from autonomy.core.settings import Settings
+from autonomy.formats import gps_track
+from autonomy.formats.fixes import Fixes
+from autonomy.formats.validation import shown
 
 _log = logging.getLogger(__name__)
 
@@ -27,6 +32,8 @@ _STRAY_SHARE = 0.1  # of a second lap's points may lie up to twice as far
 _OVERRUN_SHARE = 0.05  # of a lap is cut off without a word
 _SEAM_SLOPE = 0.25  # how steeply the end of a lap may lead sideways into its start
 
+Line = TypeVar("Line")
+
 
 class PathOptions(Settings):
     """What settles the reading of a path."""
@@ -37,13 +44,20 @@ class PathOptions(Settings):
     """The columns in their order, in place of the file's header, as in [x, y, yaw, speed_kmh]."""
     max_step: PositiveFloat | None = None
     """The longest step between two points, m. By default a sudden step of over a kilometre is refused."""
+    origin: Any = None
+    """Where the local frame is: [latitude, longitude], or a georeference file. By default at the first fix."""
+    track: int | str | None = None
+    """Which line of a GPX or GeoJSON file that has several: its name, or its number from 1."""
+    tidy: bool = True
+    """Whether a track in latitude and longitude loses its standstills and parking, and has its long legs filled."""
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
     """Finite points (n, 2) in metres, with their speeds and widths (left, right) if the source has them.
 
-    `place` says where a point was written. `doubts` are warnings about what was left unread.
+    `place` says where a point was written. `doubts` are warnings about what was left unread. `projected_by` is
+    there if the points were written in latitude and longitude.
     """
 
     points: Array
@@ -51,6 +65,22 @@ class Trace:
     speeds: Array | None = None
     widths: Array | None = None
     doubts: tuple[Problem, ...] = ()
+    projected_by: Georeference | None = None
+
+    @classmethod
+    def of_fixes(cls, fixes: Fixes, origin: Georeference | None) -> "Trace":
+        points, frame = fixes.projected(origin)
+        return cls(points, fixes.place, projected_by=frame)
+
+
+def chosen_line(lines: list[tuple[str, Line]], track: int | str | None, place: Place) -> Line:
+    """The one of a file's named lines that the option `track` means."""
+    for count, (name, line) in enumerate(lines, 1):
+        if track in (count, name) or (track is None and len(lines) == 1):
+            return line
+    listed = shown(", ".join(f"{count} {name}".strip() for count, (name, _) in enumerate(lines, 1)))
+    cause = f"there are {len(lines)} tracks" if track is None else f"there is no track `{track}`"
+    raise InputError.at(place, cause, f"Set the path's option `track` to a number or a name among {listed}.")
 
 
 def steps_of(points: Array) -> Array:
@@ -66,13 +96,17 @@ def path_of(trace: Trace, options: PathOptions) -> Path:
     if len(kept) < 2:
         raise InputError.at(trace.place(0), "the path has only one distinct point", "Give at least two.")
     _check_steps(trace, kept, options.max_step)
+    tidy = options.tidy and trace.projected_by is not None
+    if tidy:
+        kept = kept[gps_track.driven(trace.points[kept])]
+        kept = kept[_moving(trace.points[kept])]
     lap = None if options.closed is False else _first_lap(trace.points[kept])
     doubts = list(trace.doubts)
     if lap is not None and len(kept) - lap > _OVERRUN_SHARE * lap:
         cause, remedy = "a second lap starts here, and is left out", "To drive it all, give the path `closed: false`."
         doubts.append(Problem(trace.place(kept[lap]), cause, remedy, warning=True))
     kept = kept[:lap]
-    closed = (lap is not None or looks_closed(trace.points[kept])) if options.closed is None else options.closed
+    closed = (lap is not None or _is_loop(trace.points[kept], tidy)) if options.closed is None else options.closed
     while closed and math.dist(trace.points[kept[0]], trace.points[kept[-1]]) <= SAME_POINT and len(kept) > 2:
         kept = kept[:-1]
     if closed and len(kept) < 3:
@@ -82,7 +116,18 @@ def path_of(trace: Trace, options: PathOptions) -> Path:
     for doubt in doubts:
         _log.warning("%s: %s. %s", doubt.place, doubt.cause, doubt.remedy)
     speeds, widths = (None if values is None else values[kept] for values in (trace.speeds, trace.widths))
-    return Path(trace.points[kept], closed, speeds, widths)
+    path = Path(trace.points[kept], closed, speeds, widths, georeference=trace.projected_by or options.origin)
+    return gps_track.filled(path) if tidy else path
+
+
+def _is_loop(points: Array, recorded: bool) -> bool:
+    """A recorded drive that ends where it began is no loop if it would have to turn back there."""
+    if not looks_closed(points):
+        return False
+    if not recorded or math.dist(points[0], points[-1]) <= SAME_POINT:
+        return True
+    seam, others = gps_track.turns_of(points[[-2, -1, 0, 1]]), gps_track.turns_of(points)
+    return bool(seam.max() <= gps_track.CUSP or others.max() > gps_track.CUSP)
 
 
 def _moving(points: Array) -> Array:

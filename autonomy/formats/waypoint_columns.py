@@ -4,13 +4,16 @@ Names settle it. Without names, a column is judged by how it goes with the point
 to be left out, since headings are derived from the points.
 """
 
+from dataclasses import replace
 from pathlib import Path as FilePath
 
 import numpy as np
 
 from autonomy.core.arrays import Array
 from autonomy.core.errors import InputError, Problem
+from autonomy.core.georeference import Georeference
 from autonomy.core.path import looks_closed
+from autonomy.formats.fixes import LATITUDES, fixes_in
 from autonomy.formats.headings import heading_columns, is_heading, may_be_heading
 from autonomy.formats.sheet import Sheet, read_sheet
 from autonomy.formats.trace import MAX_COORDINATE, PathOptions, Trace, steps_of
@@ -22,8 +25,7 @@ X_NAMES = (*(name.format("x") for name in _POSITIONS + _ROS_POSITIONS), "east", 
 Y_NAMES = (*(name.format("y") for name in _POSITIONS + _ROS_POSITIONS), "north", "northing")
 _SPEEDS = ("speed", "v", "velocity", "vel", "target_speed", "v_ref", "ref_v", "vx", "v_x", "linear_vel_x")
 _WIDTHS = ("w_tr_{}", "width_{}", "{}_width", "w_{}", "d_{}", "d_{}_iqp", "{}")
-_LATITUDES = ("lat", "latitude")
-_KNOWN = {*X_NAMES, *Y_NAMES, *_LATITUDES}
+_KNOWN = {*X_NAMES, *Y_NAMES, *LATITUDES}
 
 _NAME_THEM = "Add a header, or name the columns where the path is given, as in {file: NAME, columns: [x, y, speed]}."
 _TOP_SPEED = 100.0  # m/s; a column without a name that goes beyond is something else
@@ -37,14 +39,21 @@ _HUGE = 1e20  # more than any stamp in nanoseconds
 
 def read_table_trace(file: FilePath, options: PathOptions) -> Trace:
     sheet = read_sheet(file, _KNOWN, options.columns)
-    return _by_name(sheet) if sheet.names else _by_content(sheet)
-
-
-def _by_name(sheet: Sheet) -> Trace:
-    if sheet.find(*X_NAMES) is None and sheet.find(*_LATITUDES) is not None:
-        raise _in_degrees(sheet)
+    if not sheet.names:
+        return _by_content(sheet)
+    if is_in_degrees(sheet, options.origin):
+        points, frame = fixes_in(sheet).projected(options.origin)
+        return replace(_by_name(sheet, points), projected_by=frame)
     columns = [sheet.require(*names, remedy=_NAME_THEM) for names in (X_NAMES, Y_NAMES)]
-    points = np.column_stack([sheet.numbers(column, LENGTH) for column in columns])
+    return _by_name(sheet, np.column_stack([sheet.numbers(column, LENGTH) for column in columns]))
+
+
+def is_in_degrees(sheet: Sheet, origin: Georeference | None) -> bool:
+    """A table with both kinds of position is read by x and y, unless an origin says where to put its degrees."""
+    return sheet.find(*LATITUDES) is not None and (origin is not None or sheet.find(*X_NAMES) is None)
+
+
+def _by_name(sheet: Sheet, points: Array) -> Trace:
     left, right = (sheet.find(*(name.format(side) for name in _WIDTHS)) for side in ("left", "right"))
     widths = None
     if left is not None and right is not None and any(sheet.texts(left)) and any(sheet.texts(right)):
@@ -86,7 +95,8 @@ def _by_content(sheet: Sheet) -> Trace:
     if np.abs(points).max() > MAX_COORDINATE:  # refused with its line once it becomes a path
         return Trace(points, sheet.place)
     if 0 < np.ptp(points, axis=0).max() < 0.1 and 1 < np.abs(points).max() <= 180:
-        raise _in_degrees(sheet)
+        remedy = "Say which is which with a header or `columns: [lat, lon]`; for metres, with `columns: [x, y]`."
+        raise InputError.at(sheet.place(0), "the points look like latitudes and longitudes", remedy)
     rest = range(first + 2, sheet.width)
     headings = heading_columns(points, {column: values[column] for column in rest})
     amounts = [column for column in rest if column not in headings and _is_amount(values[column], points)]
@@ -103,11 +113,6 @@ def _by_content(sheet: Sheet) -> Trace:
     which = " or ".join(str(column + 1) for column in amounts)
     cause = f"column {which} may be a speed or something else, so only x and y are read"
     return Trace(points, sheet.place, doubts=(Problem(sheet.place(0), cause, _NAME_THEM, warning=True),))
-
-
-def _in_degrees(sheet: Sheet) -> InputError:
-    remedy = "Give x and y in metres; if that is what they are, say so with `columns: [x, y]`."
-    return InputError.at(sheet.place(0), "the points look like latitudes and longitudes", remedy)
 
 
 def _check_decimal_commas(sheet: Sheet) -> None:

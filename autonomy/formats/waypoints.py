@@ -10,15 +10,20 @@ from pydantic import Field
 
 from autonomy.core.errors import InputError, Place
 from autonomy.core.path import Path
-from autonomy.formats import files
+from autonomy.formats import files, geojson
 from autonomy.formats.document import place_of, placed
+from autonomy.formats.gpx import read_gpx_trace
+from autonomy.formats.origin import origin_from
 from autonomy.formats.sheet import format_sheet
 from autonomy.formats.trace import PathOptions, Trace, path_of
 from autonomy.formats.validation import shown, validated
 from autonomy.formats.waypoint_columns import read_table_trace
 
 # By file suffix. Whatever is not listed is read as a delimited table.
-READERS: dict[str, Callable[[FilePath, PathOptions], Trace]] = {}
+READERS: dict[str, Callable[[FilePath, PathOptions], Trace]] = {
+    ".gpx": read_gpx_trace,
+    **dict.fromkeys(geojson.SUFFIXES, geojson.read_geojson_trace),
+}
 
 
 class PathSource(PathOptions):
@@ -47,6 +52,8 @@ def path_from(value: Any, place: Place) -> Path:
         raise InputError.at(place, f"the path is {shown(value)}", "Give a file, or points as in [[0, 0], [5, 0]].")
     value = placed(value, place)
     source = validated(PathSource, value, place)
+    origin = origin_from(value.get("origin"), place_of(value, "origin", default=place))
+    source = source.model_copy(update={"origin": origin})
     if source.file is not None and source.points is None:
         file = files.find(source.file, place_of(value, "file", default=place))
         trace = READERS.get(file.suffix.lower(), read_table_trace)(file, source)

@@ -157,7 +157,6 @@ def test_a_route_that_passes_its_start_and_leaves_stays_whole_and_open():
         ("0,0\n5000,0\n5001,0\n5002,0\n", "path.csv:1: the path jumps"),
         ("0,0\n1e300,0\n", "path.csv:2: .*from the origin"),
         ("0,0\n2000000,0\n", "2,000 km long"),
-        ("lat,lon\n45.1,13.7\n45.2,13.8\n", "latitudes and longitudes"),
         ("45.2731,13.7141\n45.2735,13.7149\n", "latitudes and longitudes"),
         ("1,05,2,5\n2,15,3,5\n", "path.csv:1: commas seem to part both"),
         ("0,0.5,1.5\n1,0.7,2.5\n2,1.5,2.0\n", "column 1 only counts up.*columns"),
