@@ -36,7 +36,7 @@ class EmergencyStop(Leaf):
             last = self.context.verdict.command
             self.propose.drive(last.speed, self.vehicle.curvature_of(last), blockage.way)  # for the guard to steer by
         self.feedback_message = reason
-        self.propose.stop(reason, deceleration, emergency=True)
+        self.propose.stop(reason, deceleration, emergency=True, hold=math.inf if self.latch else self.hold)
         return RUNNING
 
     def _braking_within(self, room: float) -> float | None:

@@ -40,12 +40,16 @@ class Limit:
 
 @dataclass(frozen=True)
 class Stop:
-    """Stop for this reason, at `deceleration` or else as hard as stays stable."""
+    """Stop for this reason, at `deceleration` or else as hard as stays stable.
+
+    It is repeated for `hold` seconds after it was last proposed; if that is infinite, until a release.
+    """
 
     source: str
     reason: str
     deceleration: float | None = None
     emergency: bool = False
+    hold: float = 0.0
 
 
 Proposal = Drive | Limit | Stop

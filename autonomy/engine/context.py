@@ -62,9 +62,9 @@ class Proposer:
         """Go no faster than this. The lowest limit applies."""
         self._context.proposals.append(Limit(self._source, float(speed), reason))
 
-    def stop(self, reason: str, deceleration: float | None = None, emergency: bool = False) -> None:
-        """Stop, whatever else is proposed: at `deceleration`, or else as hard as stays stable."""
-        self._context.proposals.append(Stop(self._source, reason, deceleration, emergency))
+    def stop(self, reason: str, deceleration: float | None = None, emergency: bool = False, hold: float = 0.0) -> None:
+        """Stop, whatever else is proposed: at `deceleration`, or else as hard as stays stable. See `Stop`."""
+        self._context.proposals.append(Stop(self._source, reason, deceleration, emergency, hold))
 
     def withdraw_drive(self) -> None:
         proposals = self._context.proposals

@@ -17,6 +17,7 @@ from autonomy.core.messages import Channel, Message
 from autonomy.core.observation import Observation
 from autonomy.core.vehicle import Vehicle
 from autonomy.engine.context import Context
+from autonomy.engine.holds import Holds
 from autonomy.engine.jobs import Jobs
 from autonomy.engine.node import FAILURE, INVALID, RUNNING, SUCCESS, Node, NodeError
 from autonomy.engine.spec import NodeSpec, Tree
@@ -55,7 +56,7 @@ class Runtime:
         self._context = Context(vehicle, seed, tree.values, Jobs(live), folder, dict(setup_arguments or {}))
         self.blackboard, self.jobs = self._context.blackboard, self._context.jobs
         self._ticks, self._closed = 0, False
-        self._teleop = Teleop()
+        self._teleop, self._holds = Teleop(), Holds()
         self._zero: float | None = None
         self._prepared: list[Node] = []
         for key, value in tree.initial.items():
@@ -95,6 +96,7 @@ class Runtime:
                 context.time = max(context.time, observation.time - self._zero)
             if not self.finished:
                 self._tick_tree()
+            context.proposals += self._holds.proposals(observation, context.proposals)
             context.proposals += self._teleop.proposals(observation)
             decision = Decision.among(context.proposals)
             context.verdict = self.guard.judge(decision, self.error)
