@@ -51,7 +51,7 @@ class AvoidObstacle(Watchful):
         None, "Added against errors, to obstacles and edges, m. By default a seventh of the vehicle's width.", gt=0
     )
     lateral_acceleration: float | None = param(
-        None, "Of a detour that is seen in time, m/s². By default half the vehicle's cruise value.", gt=0
+        None, "Of a detour that is seen in time, m/s². By default a third of the vehicle's cruise value.", gt=0
     )
 
     @classmethod
@@ -62,7 +62,7 @@ class AvoidObstacle(Watchful):
     def prepare(self) -> None:
         super().prepare()
         vehicle = self.vehicle
-        sideways = self.lateral_acceleration or vehicle.cruise.lateral_acceleration / 2
+        sideways = self.lateral_acceleration or vehicle.cruise.lateral_acceleration / 3
         tuning = Tuning(self.clearance, self.scale, self.attraction, self.margin or vehicle.width / 7, sideways)
         self._avoidance = Avoidance(vehicle, tuning)
         self._marks: dict[str, Mark] = {}
@@ -77,10 +77,9 @@ class AvoidObstacle(Watchful):
         if detour is not self.detour:
             self.detour = detour
             self._marks = {"detour": Mark("line", detour.points), "limit_cycles": Mark("segments", avoidance.orbits)}
+            self._marks["zones"] = Mark("discs", avoidance.zones)
         for name, mark in self._marks.items():
             self.show(name, mark)
-        if len(avoidance.zones):
-            self.show("zones", Mark("discs", avoidance.zones))
         if detour.impasse:
             self.feedback_message = detour.impasse.reason
         elif avoidance.passing:

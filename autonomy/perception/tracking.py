@@ -4,13 +4,15 @@ Each track is a constant-velocity Kalman filter. Detections are given to tracks 
 distance. Any frame will do that is fixed to the ground.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
-from autonomy.core.arrays import Array
+from autonomy.core.arrays import Array, frozen
+from autonomy.core.kernel import kernel
 from autonomy.core.obstacle import Obstacle
 
 _GATE = 3.0  # standard deviations
@@ -20,23 +22,9 @@ _RESTING = 0.7  # s; the time constant of a thing's mean place
 _YOUTH = 0.7  # a young track's mean follows it this much as fast as a plain average would
 _APART = 1e6  # the cost of a pair outside the gate
 
-_TRACK = np.dtype(
-    [
-        ("place", float, 2),
-        ("velocity", float, 2),
-        ("radius", float),
-        # The covariance, which is the same along both axes: of the place, of place with velocity, of the velocity.
-        ("pp", float),
-        ("pv", float),
-        ("vv", float),
-        ("seen", float),
-        ("rest", float, 2),  # its recent mean place
-        ("stirred", float),  # when it was last away from there
-        ("hits", int),
-        ("id", int),
-        ("kind", object),
-    ]
-)
+# A track is a row. The covariance is the same along both axes: of the place, of place with velocity, of the velocity.
+# REST is its recent mean place, and STIRRED the time at which it was last away from there.
+X, Y, RADIUS, VX, VY, PP, PV, VV, REST_X, REST_Y, STIRRED, SEEN, HITS, ID = range(14)
 
 
 @dataclass(frozen=True)
@@ -61,86 +49,100 @@ class Tuning:
 class Tracker:
     def __init__(self, tuning: Tuning, first_id: int = 0) -> None:
         self._tuning = tuning
-        self._tracks: Array = np.zeros(0, _TRACK)
+        self._tracks: Array = np.zeros((0, ID + 1))
+        self._kinds: Array = np.zeros(0, object)
         self._time, self._next_id = 0.0, first_id
         self._assign = scipy.optimize.linear_sum_assignment  # imported now, and not in a tick
+        self._follow(0.0, frozen(np.empty((0, 3))))
 
     def update(self, stamp: float, discs: Array, kinds: Sequence[str] | None = None) -> None:
         """Take in all that one reading detected: discs (n, 3: x, y, radius), and what each is."""
-        self._predict(stamp)
         if not len(discs) and not len(self._tracks):
+            self._time = stamp
             return
-        tracks, found = self._pair(discs)
-        self._correct(tracks, discs[found])
-        new = np.delete(np.arange(len(discs)), found)
-        tracks = np.append(tracks, np.arange(len(new)) + len(self._tracks))
-        self._start(discs[new])
+        owners = self._follow(stamp, frozen(discs))
+        if len(new := np.flatnonzero(owners < 0)):
+            owners[new] = len(self._tracks) + np.arange(len(new))
+            self._start(discs[new])
         if kinds is not None:
-            self._tracks["kind"][tracks] = np.array(kinds, object)[np.append(found, new)]
-        unseen = stamp - self._tracks["seen"]
-        self._tracks = self._tracks[
-            unseen <= self._tuning.memory * (self._tracks["hits"] >= self._tuning.confirmations)
-        ]
+            self._kinds[owners] = kinds
+        tracks, tuning = self._tracks, self._tuning
+        kept = stamp - tracks[:, SEEN] <= tuning.memory * (tracks[:, HITS] >= tuning.confirmations)
+        if not kept.all():
+            self._tracks, self._kinds = tracks[kept], self._kinds[kept]
 
     def obstacles(self, time: float) -> tuple[Obstacle, ...]:
         """The confirmed tracks, carried on to `time`."""
-        if not len(self._tracks):
-            return ()
-        tracks = self._tracks[self._tracks["hits"] >= self._tuning.confirmations]
-        places = tracks["place"] + tracks["velocity"] * (time - self._time)
-        if self._tuning.settling:
-            standing = tracks["seen"] - tracks["stirred"] >= self._tuning.settling
-            places[standing], tracks["velocity"][standing] = tracks["rest"][standing], 0.0
-        rows = np.column_stack((places, tracks["radius"], tracks["velocity"])).tolist()
-        labels = zip(tracks["kind"], tracks["id"].tolist(), strict=True)
-        return tuple(Obstacle(*row, *label) for row, label in zip(rows, labels, strict=True))
+        found, dt, tuning = [], time - self._time, self._tuning
+        for track, kind in zip(self._tracks.tolist(), self._kinds, strict=True):
+            if track[HITS] >= tuning.confirmations:
+                x, y, vx, vy = track[X] + track[VX] * dt, track[Y] + track[VY] * dt, track[VX], track[VY]
+                if 0 < tuning.settling <= track[SEEN] - track[STIRRED]:
+                    x, y, vx, vy = track[REST_X], track[REST_Y], 0.0, 0.0
+                found.append(Obstacle(x, y, track[RADIUS], vx, vy, kind, int(track[ID])))
+        return tuple(found)
 
-    def _predict(self, stamp: float) -> None:
-        tracks, dt, noise = self._tracks, max(stamp - self._time, 0.0), self._tuning.agility**2
-        self._time = stamp
-        if len(tracks):
-            tracks["place"] += tracks["velocity"] * dt
-            tracks["pp"] += dt * (2 * tracks["pv"] + dt * tracks["vv"]) + noise * dt**3 / 3
-            tracks["pv"] += dt * tracks["vv"] + noise * dt**2 / 2
-            tracks["vv"] += noise * dt
-
-    def _pair(self, discs: Array) -> tuple[Array, Array]:
-        """Indices of tracks, and of the discs that are theirs."""
-        tracks = self._tracks
-        gaps = np.linalg.norm(tracks["place"][:, None] - discs[:, :2], axis=2)
-        gate = _GATE * np.sqrt(tracks["pp"] + self._tuning.noise**2) + tracks["radius"]
-        costs = np.where(gaps <= gate[:, None], gaps, _APART)
+    def _follow(self, stamp: float, discs: Array) -> Array:
+        """Move the tracks on to `stamp`, and correct them. Returns the track of each disc, or -1."""
+        tracks, tuning, variance = self._tracks, self._tuning, float(self._tuning.noise**2)
+        _predict(tracks, float(max(stamp - self._time, 0.0)), float(tuning.agility**2))
+        self._time, costs, owners = stamp, _costs(tracks, discs, variance), np.full(len(discs), -1)
         rows, columns = self._assign(costs)
-        near = costs[rows, columns] < _APART
-        return rows[near], columns[near]
-
-    def _correct(self, which: Array, discs: Array) -> None:
-        tracks = self._tracks[which]
-        growth = discs[:, 2] - tracks["radius"]
-        # When a thing seems to change its size, part of it is hidden, and its centre is off by about as much.
-        doubt = tracks["pp"] + self._tuning.noise**2 + (2 * growth) ** 2
-        surprise = (discs[:, :2] - tracks["place"]) / doubt[:, None]
-        tracks["place"] += tracks["pp"][:, None] * surprise
-        tracks["velocity"] += tracks["pv"][:, None] * surprise
-        tracks["vv"] -= tracks["pv"] ** 2 / doubt
-        tracks["pv"] *= 1 - tracks["pp"] / doubt
-        tracks["pp"] *= 1 - tracks["pp"] / doubt
-        tracks["radius"] += growth * np.where(growth > 0, _GROWING, _SHRINKING)
-        if self._tuning.settling:
-            away = tracks["place"] - tracks["rest"]
-            tracks["stirred"][np.hypot(away[:, 0], away[:, 1]) > self._tuning.fidgeting] = self._time
-            share = np.minimum((self._time - tracks["seen"]) / _RESTING, 1.0)
-            tracks["rest"] += away * np.maximum(share, _YOUTH / (tracks["hits"] + 1))[:, None]
-        tracks["seen"] = self._time
-        tracks["hits"] += 1
-        self._tracks[which] = tracks
+        owners[columns] = np.where(costs[rows, columns] < _APART, rows, -1)
+        _correct(tracks, discs, owners, float(stamp), variance, float(tuning.fidgeting))
+        return owners
 
     def _start(self, discs: Array) -> None:
-        if not len(discs):
-            return
-        new = np.zeros(len(discs), _TRACK)
-        new["place"], new["radius"], new["kind"] = discs[:, :2], discs[:, 2], "unknown"
-        new["rest"], new["stirred"] = discs[:, :2], self._time
-        new["pp"], new["vv"] = self._tuning.noise**2, self._tuning.speed**2
-        new["seen"], new["hits"], new["id"] = self._time, 1, self._next_id + np.arange(len(discs))
+        new = np.zeros((len(discs), ID + 1))
+        new[:, (X, Y, RADIUS)], new[:, (REST_X, REST_Y)] = discs, discs[:, :2]
+        new[:, (PP, VV, STIRRED, SEEN, HITS)] = self._tuning.noise**2, self._tuning.speed**2, self._time, self._time, 1
+        new[:, ID] = self._next_id + np.arange(len(discs))
         self._tracks, self._next_id = np.concatenate((self._tracks, new)), self._next_id + len(discs)
+        self._kinds = np.concatenate((self._kinds, np.full(len(discs), "unknown", object)))
+
+
+@kernel
+def _predict(tracks: Array, dt: float, noise: float) -> None:
+    for track in tracks:
+        track[X] += track[VX] * dt
+        track[Y] += track[VY] * dt
+        track[PP] += dt * (2 * track[PV] + dt * track[VV]) + noise * dt**3 / 3
+        track[PV] += dt * track[VV] + noise * dt**2 / 2
+        track[VV] += noise * dt
+
+
+@kernel
+def _costs(tracks: Array, discs: Array, variance: float) -> Array:
+    costs = np.empty((len(tracks), len(discs)))
+    for i in range(len(tracks)):
+        gate = _GATE * math.sqrt(tracks[i, PP] + variance) + tracks[i, RADIUS]
+        for j in range(len(discs)):
+            gap = math.sqrt((tracks[i, X] - discs[j, 0]) ** 2 + (tracks[i, Y] - discs[j, 1]) ** 2)
+            costs[i, j] = gap if gap <= gate else _APART
+    return costs
+
+
+@kernel
+def _correct(tracks: Array, discs: Array, owners: Array, now: float, variance: float, fidgeting: float) -> None:
+    for j in range(len(discs)):
+        if owners[j] < 0:
+            continue
+        track = tracks[owners[j]]
+        growth = discs[j, 2] - track[RADIUS]
+        # When a thing seems to change its size, part of it is hidden, and its centre is off by about as much.
+        doubt = track[PP] + variance + (2 * growth) ** 2
+        share = max(min((now - track[SEEN]) / _RESTING, 1.0), _YOUTH / (track[HITS] + 1))
+        away = 0.0
+        for axis in range(2):
+            surprise = (discs[j, axis] - track[X + axis]) / doubt
+            track[X + axis] += track[PP] * surprise
+            track[VX + axis] += track[PV] * surprise
+            away += (track[X + axis] - track[REST_X + axis]) ** 2
+            track[REST_X + axis] += (track[X + axis] - track[REST_X + axis]) * share
+        if away > fidgeting**2:
+            track[STIRRED] = now
+        track[VV] -= track[PV] ** 2 / doubt
+        track[PV] *= 1 - track[PP] / doubt
+        track[PP] *= 1 - track[PP] / doubt
+        track[RADIUS] += growth * (_GROWING if growth > 0 else _SHRINKING)
+        track[SEEN], track[HITS] = now, track[HITS] + 1

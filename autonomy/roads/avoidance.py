@@ -20,17 +20,19 @@ from autonomy.roads.passing import LEAST_MARGIN, Line, Passing, Tuning, Zones
 from autonomy.roads.profile import Blending, Knot, between
 from autonomy.roads.sweep import overhangs
 
-STANDING = 0.05  # m/s
+_STANDING = 0.05  # m/s
+_SHUFFLING = 0.5  # m/s; what is being passed still counts as standing below this
 _COMMITTED = 0.4  # s of the line ahead that stay as they are, since the steering is already on its way there
 _RETRY = 1.0  # s between searches while there is no way past
 _FASTER = 1.15  # times the speed that the blends were made for, at which they are made again
 _EASY_LOCK, _SHARPEST_LOCK = 1 / 7, 0.7  # shares of full lock, for a blend at low speed
 _WORN_MARGIN = LEAST_MARGIN / 4  # of the margin; with less to spare than this, a line is given up
+_ORBITS_SHOWN, _ZONES_SHOWN = 3, 100
 _FAINTEST = 1e-3  # 1/m; the easy bend at any speed is no slighter
 
 
 class Avoidance:
-    """After `advance`, `zones` (n, 3) are the limit cycles ahead, and `orbits` the ways onto those that are passed."""
+    """After `advance`, `zones` (n, 3) are the limit cycles met of late, and `orbits` the ways onto the next ones."""
 
     detour: Detour
 
@@ -40,7 +42,7 @@ class Avoidance:
         self.restart()
         # Every kernel, once, before the vehicle moves.
         road = Path(vehicle.length * np.array(((0.0, 0.0), (9.0, 0.0), (18.0, 0.1))))
-        self.advance(road, Lane(), Pose(), 0.0, [Obstacle(9 * vehicle.length, 0.0, 1.0)], 0.0)
+        self.advance(road, Lane(left=1e3), Pose(), 0.0, [Obstacle(9 * vehicle.length, 0.0, 1.0)], 0.0)
         overhangs(np.zeros((1, 3)), self.detour.centre, 0.0, vehicle)
         self.restart()
 
@@ -52,6 +54,7 @@ class Avoidance:
         self._here, self._pose, self._planned_at, self._planned_speed = 0.0, Pose(), -math.inf, 0.0
         self._sides: dict[int | None, int] = {}
         self._blocker: int | None = None
+        self._met: dict[int | None, tuple[float, ...]] = {}
         self.zones: Array = np.empty((0, 3))
         self.orbits: Array = np.empty((0, 4))
 
@@ -61,13 +64,16 @@ class Avoidance:
         """The line to drive. It is the same object as before unless it changed. `speed` is unsigned."""
         match = self._course.advance(self._laid(path, lane), pose)
         stretch = self._course.stretch
-        standing = [each for each in obstacles if abs(each.vx) + abs(each.vy) < STANDING]
+        standing = [
+            each
+            for each in obstacles
+            if math.hypot(each.vx, each.vy) < (_SHUFFLING if each.id in self._sides else _STANDING)
+        ]
         zones = Zones(stretch, match.s, standing, self._tuning, self._vehicle)
         if stretch is not self._stretch or self._is_outdated(zones, standing, speed, time):
             self._plan(self._carried_over(path, pose, match), zones, match.s, speed, lane)
             self._planned_at = time
         self._path, self._stretch, self._here, self._pose = path, stretch, match.s, pose
-        self.zones = np.column_stack((zones.discs[:, :2], zones.radii))
         return self.detour
 
     @property
@@ -123,16 +129,31 @@ class Avoidance:
             what = "an obstacle" if blocker.kind == "unknown" else f"the {blocker.kind}"
             reason = f"no way past {what} at ({blocker.x:.1f}, {blocker.y:.1f}) with {tuning.clearance:g} m to spare"
             self._blocker, impasse = blocker.id, Impasse(s, reason, attempt.poses[first:])
-        speeds, widths = (None if each is None else each[first:] for each in (stretch.speeds, stretch.widths))
-        centre = Path(stretch.points[first:], widths=widths)
-        self._line, self.detour = line, Detour(points, speeds=speeds, centre=centre, lane=lane, impasse=impasse)
+        speeds, start = None if stretch.speeds is None else stretch.speeds[first:], float(stretch.s[first])
+        self._remember(zones)
+        self._line = line
+        self.detour = Detour(
+            points,
+            speeds=speeds,
+            courses=line.poses[first:, 2],
+            centre=stretch,
+            start=start,
+            lane=lane,
+            impasse=impasse,
+        )
+
+    def _remember(self, zones: Zones) -> None:
+        for obstacle, radius in zip(zones.obstacles, zones.radii.tolist(), strict=True):
+            self._met[obstacle.id] = (obstacle.x, obstacle.y, radius)
+        self._met = dict(list(self._met.items())[-_ZONES_SHOWN:])
+        self.zones = np.array(list(self._met.values())).reshape(-1, 3)
 
     def _orbits(self, zones: Zones, sides: dict[int, int]) -> Array:
         """As segments (n, 4), each from where the lane's centre comes within two radii of its obstacle."""
-        segments = [np.empty((0, 4))]
-        for zone, side in sides.items():
+        segments, stretch = [np.empty((0, 4))], self._course.stretch
+        for zone, side in list(sides.items())[:_ORBITS_SHOWN]:
             centre, radius = zones.discs[zone, :2], float(zones.radii[zone])
-            x, y = self._course.stretch.points_at(zones.s[zone] - 2 * radius) - centre
+            x, y = stretch.points[np.searchsorted(stretch.s[:-1], zones.s[zone] - 2 * radius)] - centre
             points = centre + orbit((x, y), radius, side, self._tuning.attraction)
             segments.append(np.hstack((points[:-1], points[1:])))
         return np.concatenate(segments)

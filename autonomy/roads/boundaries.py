@@ -39,11 +39,13 @@ class Boundaries:
         centre = self._laid(given, lane)
         cursor.advance(path if isinstance(path, Detour) else centre, pose)
         line = cursor.line
-        centre = centre if isinstance(path, Detour) else line
+        centre, start = (centre, path.start) if isinstance(path, Detour) else (line, 0.0)
+        if self._swept is None or self._swept[1] is not centre:
+            self.edges = _edges(centre)
         if self._swept is None or self._swept[0] is not line or self._swept[1] is not centre:
-            self._sweep(line, centre)
+            self._sweep(line, centre, start)
         if centre.widths is not None:
-            beyond = overhangs(np.array([pose]), centre, cursor.s, vehicle)[0, 0]
+            beyond = overhangs(np.array([pose]), centre, start + cursor.s, vehicle)[0, 0]
             if beyond > _TOLERANCE * vehicle.width:
                 return Blockage(f"the vehicle is {beyond:.2f} m over the lane's edge", 0.0)
         ends = [(float(s), "the lane is too tight ahead") for s in self._outside[self._outside > cursor.s][:1]]
@@ -57,18 +59,22 @@ class Boundaries:
         self._stopping |= room <= speed**2 / (2 * self._braking) + _FOREWARNING * speed
         return Blockage(reason, room, cursor.way(pose, room + 2 * vehicle.length)) if self._stopping else None
 
-    def _sweep(self, line: Path, centre: Path) -> None:
+    def _sweep(self, line: Path, centre: Path, start: float) -> None:
         self._swept = line, centre
         if centre.widths is None:
-            self._outside, self.edges, self.violations = np.empty(0), np.empty((0, 4)), np.empty((0, 2))
+            self._outside, self.violations = np.empty(0), np.empty((0, 2))
             return
-        worst = overhangs(np.column_stack((line.points, line.headings)), centre, 0.0, self._vehicle)
+        worst = overhangs(np.column_stack((line.points, line.headings)), centre, start, self._vehicle)
         self._outside = line.s[worst[:, 0] > 0]
         if isinstance(line, Detour) and line.impasse:
-            worst = np.concatenate((worst, overhangs(line.impasse.attempt, centre, 0.0, self._vehicle)))
+            worst = np.concatenate((worst, overhangs(line.impasse.attempt, centre, start, self._vehicle)))
         self.violations = worst[worst[:, 0] > 0, 1:]
-        points, widths = centre.points[::_EDGE_STRIDE], centre.widths[::_EDGE_STRIDE]
-        headings = centre.headings[::_EDGE_STRIDE]
-        normals = np.column_stack((-np.sin(headings), np.cos(headings)))
-        sides = (points + widths[:, :1] * normals, points - widths[:, 1:] * normals)
-        self.edges = np.concatenate([np.hstack((side[:-1], side[1:])) for side in sides])
+
+
+def _edges(centre: Path) -> Array:
+    if centre.widths is None:
+        return np.empty((0, 4))
+    points, widths, headings = (each[::_EDGE_STRIDE] for each in (centre.points, centre.widths, centre.headings))
+    normals = np.column_stack((-np.sin(headings), np.cos(headings)))
+    sides = (points + widths[:, :1] * normals, points - widths[:, 1:] * normals)
+    return np.concatenate([np.hstack((side[:-1], side[1:])) for side in sides])

@@ -1,12 +1,13 @@
 """The line that `avoid_obstacle` hands on, and a vehicle's place on that or on any other path."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from autonomy.core.arrays import Array
-from autonomy.core.geometry import Pose
+from autonomy.core.arrays import Array, frozen
+from autonomy.core.geometry import Pose, wrap_angle
 from autonomy.core.lane import Lane
 from autonomy.core.path import Path
 from autonomy.core.vehicle import Vehicle
@@ -30,12 +31,19 @@ class Impasse(NamedTuple):
 class Detour(SmoothPath):
     """A smooth stretch of road from just behind the vehicle, bent round the obstacles that can be passed.
 
-    `centre` is the same stretch unbent, point for point, with the widths that `lane` gave it.
+    `courses` are its directions. It begins at the arc length `start` of `centre`, the unbent road with the widths that
+    `lane` gave it.
     """
 
+    courses: Array
     centre: Path
+    start: float
     lane: Lane | None = None
     impasse: Impasse | None = None
+
+    @cached_property
+    def headings(self) -> Array:
+        return frozen(wrap_angle(self.courses))
 
 
 class Blockage(NamedTuple):

@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from autonomy.core.arrays import Array
+from autonomy.core.kernel import kernel
 from autonomy.core.obstacle import Obstacle
 from autonomy.core.path import Path
 from autonomy.core.vehicle import Vehicle
 from autonomy.roads.limit_cycle import distance_after, passing_side
-from autonomy.roads.profile import Blending, Gate, Knot, evaluate
+from autonomy.roads.profile import Blending, Gate, Knot, evaluate, poses_along
 from autonomy.roads.sweep import encounters, first_intrusion, overhangs
 
 LEAST_MARGIN = 0.3  # the share of the margin without which a gap is not taken
@@ -49,7 +50,7 @@ class Zones:
     def __init__(
         self, centre: Path, here: float, standing: Sequence[Obstacle], tuning: Tuning, vehicle: Vehicle
     ) -> None:
-        self._vehicle, self._tuning = vehicle, tuning
+        self._vehicle = vehicle
         discs = np.array([(each.x, each.y, each.radius) for each in standing]).reshape(-1, 3)
         radii = np.maximum(tuning.scale * discs[:, 2], discs[:, 2] + tuning.clearance + vehicle.width / 2)
         aside = 2 * radii.max(initial=0.0) if centre.widths is None else centre.widths.max()
@@ -59,14 +60,13 @@ class Zones:
         self.obstacles = [standing[index] for index in which.tolist()]
         self.s, self.offsets, self.discs, self.radii = rows[:, 1], rows[:, 2], discs[which], radii[which]
         reach = 2 * (self.radii + vehicle.length)
-        self._spans = np.searchsorted(centre.s, (np.maximum(self.s - reach, here), self.s + reach)).T
+        spans = np.searchsorted(centre.s, (np.maximum(self.s - reach, here), self.s + reach))
+        radii = self.discs[:, 2]
+        self._kept_off = np.array((*self.discs[:, :2].T, radii + tuning.clearance, tuning.scale * radii, *spans)).T
 
     def first_met(self, poses: Array, spare: float, among: Sequence[int] | None = None) -> tuple[int, int] | None:
         """The first pose that has less than `spare` beyond the clearance, and the zone in which it lies."""
-        radii = self.discs[:, 2]
-        rows = np.column_stack((self.discs[:, :2], radii + self._tuning.clearance + spare, self._tuning.scale * radii))
-        rows = np.hstack((rows, self._spans))
-        return first_intrusion(poses, rows if among is None else rows[among], self._vehicle)
+        return first_intrusion(poses, self._kept_off if among is None else self._kept_off[among], spare, self._vehicle)
 
 
 class Passing:
@@ -118,11 +118,8 @@ class Passing:
         return self._shape([*(gate for gate in gates if gate.end < s), Gate(s, s, offset, frozenset((zone,)))])
 
     def line_of(self, knots: list[Knot]) -> Line:
-        centre, values = self._centre, evaluate(knots, self._centre.s)
-        offsets, headings = values[:, 0], centre.headings
-        x, y = centre.points[:, 0] - offsets * np.sin(headings), centre.points[:, 1] + offsets * np.cos(headings)
-        turned = np.arctan2(values[:, 1], 1 - offsets * centre.curvatures)
-        return Line(knots, values, np.column_stack((x, y, headings + turned)))
+        values = evaluate(knots, self._centre.s)
+        return Line(knots, values, poses_along(self._centre, values))
 
     def _shape(self, gates: list[Gate]) -> Line:
         return self.line_of(self._blending.through(self._kept, gates))
@@ -151,9 +148,7 @@ class Passing:
         for high, beyond in (*taken, (left, left)):
             if (width := min(high, left) - low) >= 2 * self._least:
                 spare = min(margin, width / 2)
-                offsets.append(
-                    min(max(0.0, low + spare), low + width - spare) if low > -math.inf else min(0.0, high - margin)
-                )
+                offsets.append(min(max(0.0, low + spare), min(high, left) - spare))
             low = max(low, beyond)
         middle, side = float(zones.offsets[leader]), self._side(leader)
         return sorted(offsets, key=lambda offset: (offset != 0 and (offset - middle) * side < 0, abs(offset)))
@@ -175,16 +170,36 @@ class Passing:
     def _is_sound(self, gates: list[Gate], line: Line) -> bool:
         """Whether the line is clear of the gates' zones, can be steered in time, and stays in the lane."""
         centre, vehicle, free = self._centre, self._vehicle, self._kept[-1].s
-        if self._zones.first_met(line.poses, self._least / 2, [zone for gate in gates for zone in gate.members]):
-            return False
         first, last = np.searchsorted(centre.s, (free, line.knots[-1].s))
-        offsets, _, bends = line.values[first:last].T
-        squares = np.maximum(self._speed**2 - 2 * vehicle.cruise.braking * (centre.s[first:last] - free), 0.0)
-        if (squares * np.abs(bends) > _SWERVE * vehicle.cruise.lateral_acceleration).any():
+        limits = (vehicle.cruise.braking, _SWERVE * vehicle.cruise.lateral_acceleration, vehicle.max_curvature)
+        part = slice(first, last)
+        ahead = centre.s[part] - free
+        if not _can_steer(line.values[part], centre.curvatures[part], ahead, float(self._speed), self._least, *limits):
             return False
-        aside, curvatures = np.abs(offsets) > self._least, centre.curvatures[first:last]
-        if (np.abs(curvatures + bends) > vehicle.max_curvature * (1 - offsets * curvatures))[aside].any():
+        if self._zones.first_met(line.poses, self._least / 2, [zone for gate in gates for zone in gate.members]):
             return False
         if centre.widths is None:
             return True
-        return not (overhangs(line.poses[first:last], centre, free, vehicle)[aside, 0] > -self._least / 2).any()
+        beyond = overhangs(line.poses[part], centre, free, vehicle)[:, 0]
+        return not ((beyond > -self._least / 2) & (np.abs(line.values[part, 0]) > self._least)).any()
+
+
+@kernel
+def _can_steer(
+    values: Array,
+    curvatures: Array,
+    ahead: Array,
+    speed: float,
+    least: float,
+    braking: float,
+    swerve: float,
+    lock: float,
+) -> bool:
+    """Whether the shifts stay within `swerve` m/s² if the vehicle brakes for them, and the line within full lock."""
+    for i in range(len(values)):
+        offset, bend = values[i, 0], values[i, 2]
+        if (speed**2 - 2 * braking * ahead[i]) * abs(bend) > swerve:
+            return False
+        if abs(offset) > least and abs(curvatures[i] + bend) > lock * (1 - offset * curvatures[i]):
+            return False
+    return True

@@ -9,6 +9,7 @@ import numpy as np
 
 from autonomy.core.arrays import Array, frozen
 from autonomy.core.kernel import kernel
+from autonomy.core.path import Path
 
 PEAK_BEND = 10 / math.sqrt(3)  # of a quintic that moves 1 aside in a length of 1
 _LEVEL = 1e-6
@@ -67,10 +68,25 @@ def evaluate(knots: Sequence[Knot], s: Array) -> Array:
     return _evaluate(np.array(knots, np.float64), frozen(s))
 
 
+def poses_along(centre: Path, values: Array) -> Array:
+    """The poses (n, 3) that a profile's `values` give at the points of `centre`."""
+    return _poses(centre.points, centre.headings, centre.curvatures, values)
+
+
 def between(knots: Sequence[Knot], start: float, end: float) -> list[Knot]:
     """The knots of the same profile, cut to a stretch."""
     first, last = evaluate(knots, np.array((start, end))).tolist()
     return [Knot(start, *first), *(knot for knot in knots if start < knot.s < end), Knot(end, *last)]
+
+
+@kernel
+def _poses(points: Array, headings: Array, curvatures: Array, values: Array) -> Array:
+    poses = np.empty((len(points), 3))
+    for i in range(len(points)):
+        offset, heading = values[i, 0], headings[i]
+        poses[i, 0], poses[i, 1] = points[i, 0] - offset * math.sin(heading), points[i, 1] + offset * math.cos(heading)
+        poses[i, 2] = heading + math.atan2(values[i, 1], 1 - offset * curvatures[i])
+    return poses
 
 
 @kernel

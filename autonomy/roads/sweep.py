@@ -20,13 +20,13 @@ def overhangs(poses: Array, centre: Path, near: float, vehicle: Vehicle) -> Arra
     return _overhangs(frozen(poses), centre.points, centre.widths, first, vehicle.length / 2, vehicle.width / 2)
 
 
-def first_intrusion(poses: Array, discs: Array, vehicle: Vehicle) -> tuple[int, int] | None:
-    """The first pose at which the footprint enters a disc, and that disc.
+def first_intrusion(poses: Array, discs: Array, spare: float, vehicle: Vehicle) -> tuple[int, int] | None:
+    """The first pose at which the footprint comes within `spare` of a disc, and that disc.
 
     `discs` (n, 6) are x, y, the radius kept from the footprint, the radius kept from its centre, and the first and
     last pose to try: another leg of the line may pass the same place.
     """
-    pose, disc = _first_intrusion(frozen(poses), frozen(discs), vehicle.length / 2, vehicle.width / 2)
+    pose, disc = _first_intrusion(frozen(poses), frozen(discs), float(spare), vehicle.length / 2, vehicle.width / 2)
     return None if disc < 0 else (pose, disc)
 
 
@@ -84,7 +84,9 @@ def _beside(points: Array, i: int, x: float, y: float) -> tuple[float, float]:
 
 
 @kernel
-def _first_intrusion(poses: Array, discs: Array, half_length: float, half_width: float) -> tuple[int, int]:
+def _first_intrusion(
+    poses: Array, discs: Array, spare: float, half_length: float, half_width: float
+) -> tuple[int, int]:
     first, which = len(poses), -1
     for i in range(len(discs)):
         for k in range(max(int(discs[i, 4]), 0), min(int(discs[i, 5]) + 1, first)):
@@ -92,7 +94,7 @@ def _first_intrusion(poses: Array, discs: Array, half_length: float, half_width:
             cos, sin = math.cos(poses[k, 2]), math.sin(poses[k, 2])
             along = max(abs(cos * dx + sin * dy) - half_length, 0.0)
             across = max(abs(cos * dy - sin * dx) - half_width, 0.0)
-            if along**2 + across**2 < discs[i, 2] ** 2 or dx * dx + dy * dy < discs[i, 3] ** 2:
+            if along**2 + across**2 < (discs[i, 2] + spare) ** 2 or dx * dx + dy * dy < discs[i, 3] ** 2:
                 first, which = k, i
                 break
     return first, which

@@ -67,7 +67,7 @@ class Episodes:
 
 
 class Meter:
-    """Takes a run in as it goes. It keeps four bytes a tick, for the percentile."""
+    """Takes a run in as it goes. It keeps eight bytes a tick, for the percentile and the picture."""
 
     def __init__(self, simulator: Simulator) -> None:
         self._simulator = simulator
@@ -78,6 +78,7 @@ class Meter:
         self._position = complex(world.start.x, world.start.y)
         self._stride: complex | None = None
         self._accelerations = array("f")
+        self.offsets = array("f")  # to the left of the world's path, at each state
         self._max_speed, self._clearance = 0.0, math.inf
         self._lateral_error, self._pose_error = _Error(), _Error()
         self._built_map: Grid | None = None
@@ -139,3 +140,4 @@ class Meter:
         if self.progress:
             self.progress.add(simulator.time, state.pose)
             self._lateral_error.add(abs(self.progress.offset))
+            self.offsets.append(self.progress.offset)

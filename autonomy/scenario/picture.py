@@ -29,6 +29,7 @@ MOST_ROWS = 10_000  # a longer run is thinned
 WIDTH = 10.0  # inches
 TITLE_WIDTH = 100  # characters
 INK, FAINT, GOOD, BAD, WARNING = "#23272e", "#9aa1ab", "#1a7f37", "#cf222e", "#e8830c"
+ASIDE = "#2364c7"
 SPEED_COLOURS = LinearSegmentedColormap.from_list("speed", ("#1b1464", "#2364c7", "#12a594", "#8fce2a"))
 MARK_COLUMNS = {"points": 2, "line": 2, "discs": 3, "segments": 4}
 MARK_COLOURS = ("#d6409f", "#8e4ec6", "#ad7f58", "#e0b400")
@@ -66,6 +67,11 @@ def draw_run(
             below.vlines(times, 0, 1, colour, linewidth=0.8, transform=below.get_xaxis_transform())
     below.set(xlabel="time, s", ylabel="m/s", xmargin=0)
     below.spines[["top", "right"]].set_visible(False)
+    if simulator.world.lane and meter.offsets:
+        aside, offsets = below.twinx(), meter.offsets[::every]
+        aside.plot(np.linspace(0, simulator.time, len(offsets)), offsets, color=ASIDE, lw=0.8, label="lateral error")
+        aside.set_ylabel("m to the left", color=ASIDE)
+        aside.spines["top"].set_visible(False)
 
     above.set_anchor("C")
     figure.legend(loc="outside lower center", ncols=7, frameon=False, fontsize=9)

@@ -129,7 +129,9 @@ class Stage:
         self._tick = tick
         self._durations.append(tick.duration * 1e3)
         self.meter.add_tick(tick)
-        self._marks = dict(tick.marks) if tick.marks else self._marks
+        if tick.marks:
+            # What was once wrong stays in the picture, though the run went on.
+            self._marks = {key: mark for key, mark in self._marks.items() if mark.alert} | dict(tick.marks)
         reason = tick.decision.stop.reason if tick.decision.stop else None
         if tick.interventions:
             reason = f"guard: {tick.interventions[0].reason}"
