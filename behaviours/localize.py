@@ -71,9 +71,7 @@ class Localize(Estimator):
     """
 
     map: Grid | None = param(None, "The map. It may appear or change while the tree runs.")
-    start: Pose | None = param(
-        None, "A guess of the first pose. Without one: the last `pose`, else the map is searched."
-    )
+    start: Pose | None = param(None, "A guess, unless another leaf has just written `pose`. Else it searches.")
     particles: int = param(Tuning.particles, "The most poses that are followed at once.", ge=8, le=1000)
     points: int = param(Tuning.points, "How many of a scan's hits are matched.", ge=20)
     sigma: float = param(Tuning.sigma, "How far a hit lies from its wall on the map, m. More for a rough map.", gt=0)

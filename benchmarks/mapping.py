@@ -1,13 +1,15 @@
 """How true a map `build_map` makes of a folder of tracks (see laps.py), while another leaf drives.
 
-The map is the last that the leaf wrote to its key when the laps ended. It is shifted and turned onto the true walls
-by ICP; then each of its wall cells is measured to the nearest true wall cell, centre to centre. `covered` is the
-reverse: the share of the track's true wall cells that have a mapped one within the tolerance.
+The map is the one that the run saves when the laps end. It is shifted and turned onto the true walls by ICP; then each
+of its wall cells is measured to the nearest true wall cell, centre to centre. `covered` is the reverse: the share of
+the track's true wall cells that have a mapped one within the tolerance. `key` is the share for the key `map` at the
+moment the laps end, when a loop that has just closed may not be drawn yet.
 
     python benchmarks/mapping.py TRACKS [--vehicle f1tenth_vesc] [--laps 3]
 """
 
 import argparse
+import tempfile
 from pathlib import Path as FilePath
 
 import numpy as np
@@ -17,6 +19,7 @@ from laps import LINE_SUFFIX, starts_on, tracks_in
 from autonomy import Pose, load_scenario
 from autonomy.core.arrays import Array
 from autonomy.core.grid import OCCUPIED, Grid
+from autonomy.formats.map_server import read_map
 from autonomy.scenario.run import Run
 
 TOLERANCE = 0.1  # m
@@ -24,6 +27,7 @@ COLUMNS = (
     "finished",
     "wall cells within 0.1 m, mean %",
     "worst %",
+    "key, worst %",
     "covered, worst %",
     "keyframes",
     "last lap's pose error, m",
@@ -47,6 +51,12 @@ def alignment(points: Array, targets: Array) -> Pose:
     return frame
 
 
+def aligned_walls(grid: Grid, faces: Array) -> tuple[Pose, Array]:
+    cells = grid.centre_of(*np.nonzero(grid.cells == OCCUPIED))
+    frame = alignment(cells[::5], faces)
+    return frame, frame.to_world(cells)
+
+
 def share_near(points: Array, targets: Array) -> float:
     return 100 * float(np.mean(scipy.spatial.KDTree(targets).query(points)[0] <= TOLERANCE))
 
@@ -61,19 +71,19 @@ def map_track(track: str, start: Pose, seed: int, options: argparse.Namespace) -
         "time_limit": 180 * options.laps,
     }
     places = []
-    with Run(load_scenario(written, (), seed)) as run:
+    with tempfile.TemporaryDirectory() as out, Run(load_scenario(written, (), seed), out) as run:
         while not run.finished:
             truth, tick = run.simulator.state, run.step()
             if tick.pose:
                 places.append((truth[:2], tick.pose[:2]))
         marks = {name: mark.data for (_, name), mark in tick.marks.items()}
         metrics, faces = run.finish().metrics, wall_faces(run.simulator.world.walls, start)
-    mapped = marks["map"].centre_of(*np.nonzero(marks["map"].cells == OCCUPIED))
-    frame = alignment(mapped[::5], faces)
-    mapped, last_lap = frame.to_world(mapped), np.array(places[-len(places) // options.laps :])
+        frame, mapped = aligned_walls(read_map(FilePath(out, "map.yaml")), faces)
+    key, last_lap = aligned_walls(marks["map"], faces)[1], np.array(places[-len(places) // options.laps :])
     error = np.hypot(*(frame.to_world(last_lap[:, 1]) - last_lap[:, 0]).T).mean()
     finished = metrics.laps >= options.laps and not metrics.collisions
-    return finished, share_near(mapped, faces), share_near(faces, mapped), len(marks["keyframes"]), error
+    shares = share_near(mapped, faces), share_near(key, faces), share_near(faces, mapped)
+    return finished, *shares, len(marks["keyframes"]), error
 
 
 def main() -> None:
@@ -90,8 +100,8 @@ def main() -> None:
     for track in options.tracks or tracks_in(options.folder):
         starts = starts_on(options.folder / f"{track}{LINE_SUFFIX}", options.starts, options.seed)
         runs = [map_track(track, start, options.seed + number, options) for number, start in enumerate(starts)]
-        finished, near, covered, keyframes, errors = np.transpose(runs)
-        shares = f"{near.mean():.1f} | {near.min():.1f} | {covered.min():.1f}"
+        finished, near, key, covered, keyframes, errors = np.transpose(runs)
+        shares = f"{near.mean():.1f} | {near.min():.1f} | {key.min():.1f} | {covered.min():.1f}"
         print(
             f"| {track} | {finished.sum():.0f}/{len(runs)} | {shares} | {keyframes.max():.0f} | {errors.mean():.3f} |",
             flush=True,

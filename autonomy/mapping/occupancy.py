@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import scipy
 
 from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose
@@ -13,8 +14,9 @@ from autonomy.core.kernel import kernel
 from autonomy.core.scan import Scan
 from autonomy.mapping.keyframe import FARTHEST
 
-_OCCUPIED_SHARE = 0.25  # of the scans that saw a cell; well under half, since beams graze the cells of a wall
+_PASSES_A_HIT = 3  # a cell with fewer is occupied; well over 1, since beams graze the cells of a wall
 _CLEAR_RANGE = 5.0  # m that a beam with no return clears; dark and shiny walls give none either
+_BESIDE = 0.06  # rad; nor does it clear farther than a hit within this angle of it
 _BORDER = 4  # cells of unknown around what was seen
 _LEVER = 5.0  # m; how far off the walls are that a change of heading moves
 _SECONDS, _SECONDS_A_SCAN = 0.05, 5e-4
@@ -56,7 +58,7 @@ class Occupancy:
     def grid(self) -> Grid:
         hits, passes = self.counts[..., 0], self.counts[..., 1]
         cells = np.where(passes > 0, np.int8(FREE), np.int8(UNKNOWN))
-        cells[hits > passes * np.float32(_OCCUPIED_SHARE / (1 - _OCCUPIED_SHARE))] = OCCUPIED
+        cells[_PASSES_A_HIT * hits > passes] = OCCUPIED
         return Grid(cells, self.resolution, Pose(*(float(index * self.resolution) for index in self.first)))
 
 
@@ -67,9 +69,10 @@ def drawing_seconds(scans: int) -> float:
 
 def _fan(scan: Scan, pose: Pose, resolution: float) -> tuple[Array, Array]:
     """The lidar's place and then each beam's end, in cells, and which of those are hits."""
-    known = scan.ranges > 0
+    known, beams = scan.ranges > 0, 2 * int(_BESIDE / scan.angle_step) + 1
+    beside = scipy.ndimage.minimum_filter1d(np.where(known, scan.ranges, np.inf), min(beams, len(known)))[known]
     ranges = scan.ranges[known]
-    lengths = np.where(np.isinf(ranges), min(scan.range_max, _CLEAR_RANGE), ranges.clip(0, FARTHEST))
+    lengths = np.where(np.isinf(ranges), beside.clip(0, min(scan.range_max, _CLEAR_RANGE)), ranges.clip(0, FARTHEST))
     points = np.vstack(((0.0, 0.0), scan.directions[known] * lengths[:, None])) + scan.origin
     return pose.to_world(points) / resolution, np.append(False, ranges <= FARTHEST)
 
@@ -94,6 +97,8 @@ def _draw(points: Array, hits: Array, number: int, seen_by: Array, counts: Array
         # Noise puts some hits just behind a wall's face, and those beams must not wear it away.
         end = 1 - 0.5 / max(math.hypot(dx, dy), 0.5)
         while min(next_x, next_y) < end:
+            if not hits[k] and _PASSES_A_HIT * counts[row, column, 0] > counts[row, column, 1]:
+                break  # no return is no proof that a wall has gone
             if seen_by[row, column] != number:
                 seen_by[row, column] = number
                 counts[row, column, 1] += 1

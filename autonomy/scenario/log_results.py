@@ -12,16 +12,15 @@ from matplotlib.figure import Figure
 
 from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose
-from autonomy.core.grid import OCCUPIED, UNKNOWN, Grid
+from autonomy.core.grid import FREE, OCCUPIED, Grid
 from autonomy.core.observation import Observation
 from autonomy.formats.files import write_atomically
 from autonomy.formats.sheet import format_sheet
-from autonomy.scenario.picture import BAD, INK, WARNING, WIDTH
-from autonomy.scenario.picture import draw_grid as draw_grid
+from autonomy.scenario.picture import BAD, INK, WARNING, WIDTH, draw_grid
 
 _MOST_SCANS = 500
 _MOST_DOTS = 30_000
-_WAY = "#0090ff"
+_WAY, _UNKNOWN = "#0090ff", "#e2e5e9"
 
 
 def write_poses(file: FilePath, stamps: Array, poses: Array) -> None:
@@ -51,7 +50,8 @@ def draw_way(
     height = WIDTH * float(np.clip((high[1] - low[1]) / (high[0] - low[0]), 0.3, 1.2))
     figure = Figure(figsize=(WIDTH, height + 0.8), dpi=120, layout="constrained")
     axes = figure.subplots()
-    draw_grid(axes, grid, {OCCUPIED: (35, 39, 46, 255), UNKNOWN: (226, 229, 233, 255)})
+    draw_grid(axes, grid, {OCCUPIED: (35, 39, 46, 255), FREE: (255, 255, 255, 255)})
+    axes.set_facecolor(_UNKNOWN)
     if ends is not None:
         dots = ends[:: len(ends) // _MOST_DOTS + 1]
         axes.scatter(dots[:, 0], dots[:, 1], s=1, color=WARNING, linewidths=0, label="scan ends")

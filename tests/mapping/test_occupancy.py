@@ -47,3 +47,12 @@ def test_a_passer_by_is_worn_away_and_an_unknown_reading_clears_nothing():
     scans = [ring(1.02), *[ring(2.02)] * 4, ring(np.nan)]
     drawn = Occupancy(0.05).with_scans(scans, np.zeros((len(scans), 3)))
     assert states(drawn, [(1.02, 0.01), (2.02, 0.01), (2.12, 0.01)]) == [FREE, OCCUPIED, UNKNOWN]
+
+
+def test_beams_with_no_return_clear_open_space_but_not_a_wall_that_fails_to_answer():
+    patchy = np.where(np.arange(720) % 20 < 5, np.inf, 2.02)
+    scans = [ring(patchy), ring(2.02), *[ring(np.inf)] * 5]
+    drawn = Occupancy(0.05).with_scans(scans, np.zeros((len(scans), 3)))
+    assert states(drawn, [(2.02, 0.01), (3.02, 0.06)]) == [OCCUPIED, UNKNOWN]
+    in_the_open = Occupancy(0.05).with_scans([ring(np.inf)], np.zeros((1, 3)))
+    assert states(in_the_open, [(4.5, 0.01), (5.1, 0.01)]) == [FREE, UNKNOWN]
