@@ -18,7 +18,7 @@ _WANDER = 10.0  # m that the fixes of a standing receiver may stray,
 _WANDER_SHARE = 0.02  # and at most this share of the track's extent, so that a small drawn shape keeps its corners
 _PARKING = 2.5  # wanders from an end, within which a cusp is part of parking
 _PASSES = 5  # dropping fixes can make a new cusp; a true reversal always does, and must not be eaten away
-_LONG_LEG = 3  # times the spacing that a long leg is filled to
+_LONG_LEG = 1.5  # times the spacing that a long leg is filled to
 _FINEST_FILL = 8.0  # m; any finer and the corner at a leg's end would be too tight for a car
 
 
