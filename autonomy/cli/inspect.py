@@ -6,6 +6,8 @@ import typer
 
 from autonomy.cli.options import Json, Plugins, Sets
 
+_DEGREES = ("latitude", "longitude")  # four decimals of these would be ten metres
+
 
 def command(
     name: Annotated[str, typer.Argument(metavar="FILE", help="A file, a bag's folder or a bundled name.")],
@@ -13,7 +15,7 @@ def command(
     plugin: Plugins = None,
     as_json: Json = False,
 ) -> None:
-    """Show what was understood of a path, a map, a log, a tree, a vehicle or a scenario.
+    """Show what was understood of a path, stations, lanes, a map, a log, a recording or any other input file.
 
     Try the options of a path or a log with --set, as in --set closed=true.
     """
@@ -29,14 +31,14 @@ def _lines(facts: dict[str, Any], indent: str = "") -> Iterator[str]:
             yield f"{indent}{key}:"
             yield from _lines(value, f"{indent}  ")
         else:
-            yield f"{indent}{key}: {_in_words(value)}"
+            yield f"{indent}{key}: {_in_words(value, 8 if key in _DEGREES else 4)}"
 
 
-def _in_words(value: Any) -> str:
+def _in_words(value: Any, decimals: int = 4) -> str:
     if value in (None, "", [], {}):
         return "none"
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, list):
         return f"[{', '.join(map(_in_words, value))}]"
-    return f"{round(value, 4):.12g}" if isinstance(value, float) else " ".join(str(value).split())
+    return f"{round(value, decimals):.12g}" if isinstance(value, float) else " ".join(str(value).split())

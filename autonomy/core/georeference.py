@@ -27,8 +27,9 @@ class Georeference:
     utm: bool = False
 
     def to_local(self, degrees: ArrayLike) -> Array:
-        """Latitudes and longitudes (…, 2) as x and y."""
-        return self._frame().to_local(self._projected(degrees)) + np.array((self.x, self.y))
+        """Latitudes and longitudes (…, 2) as x and y. A place that the projection cannot reach is not finite."""
+        with np.errstate(invalid="ignore"):
+            return self._frame().to_local(self._projected(degrees)) + np.array((self.x, self.y))
 
     def to_degrees(self, points: ArrayLike) -> Array:
         """Points (…, 2) as latitude and longitude, in that order. GeoJSON wants the other."""

@@ -1,6 +1,7 @@
 """The option `origin`, and the georeference file that it may name."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path as FilePath
@@ -15,6 +16,8 @@ from autonomy.core.settings import Settings
 from autonomy.formats import files
 from autonomy.formats.validation import FORMAT_VERSION, check_version, shown, validated
 from autonomy.formats.yaml_file import read_yaml
+
+_PAIR = re.compile(r"([-+]?[0-9.]+), *([-+]?[0-9.]+)")  # as a web map copies a place
 
 
 class _Origin(Settings):
@@ -32,6 +35,8 @@ def origin_from(value: Any, place: Place) -> Georeference | None:
     """From a georeference file's name, [latitude, longitude], or a mapping with the keys of that file."""
     if value is None or isinstance(value, Georeference):
         return value
+    if isinstance(value, str) and (pair := _PAIR.fullmatch(value)):
+        value = pair.groups()
     if isinstance(value, str | os.PathLike):
         value = read_yaml(files.find(value, place))
         check_version(value)

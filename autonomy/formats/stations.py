@@ -18,12 +18,12 @@ from autonomy.formats import files, geojson
 from autonomy.formats.document import place_of, placed
 from autonomy.formats.fixes import LATITUDES, Fixes, fixes_in
 from autonomy.formats.origin import origin_from
-from autonomy.formats.sheet import read_sheet
+from autonomy.formats.sheet import Sheet, number, read_sheet
 from autonomy.formats.units import LENGTH
 from autonomy.formats.validation import shown, validated
 from autonomy.formats.waypoint_columns import X_NAMES, Y_NAMES, is_in_degrees
 
-NAMES = ("name", "station_name", "station", "stop_name", "stop", "label")
+_NAMES = ("name", "station_name", "station", "stop_name", "stop", "label")
 _IDS = ("id", "station_id", "stop_id", "number", "no")
 _HEADER = "Start the file with the header `id,name,x,y` or `id,name,latitude,longitude`."
 
@@ -47,6 +47,22 @@ class _Entry(Settings):
 
 def read_stations(file: str | os.PathLike[str]) -> Stations:
     return stations_from(file, Place())
+
+
+def has_stations(file: FilePath) -> bool:
+    """Whether a table or a GeoJSON file is of points that each have a name of their own, and so no path."""
+    if file.suffix.lower() in geojson.SUFFIXES:
+        return all(not each.is_line and "name" in each.properties for each in geojson.read_features(file))
+    sheet = _sheet(file)
+    column = sheet.find(*_NAMES)
+    if column is None:
+        return False
+    names = sheet.texts(column)
+    return len({name for name in names if number(name) is None}) >= len(names) / 2
+
+
+def _sheet(file: FilePath) -> Sheet:
+    return read_sheet(file, {*_NAMES, *X_NAMES, *LATITUDES})
 
 
 def stations_from(value: Any, place: Place) -> Stations:
@@ -75,8 +91,8 @@ def stations_from(value: Any, place: Place) -> Stations:
 
 
 def _in_table(file: FilePath, origin: Georeference | None) -> tuple[list[_Label], Array | Fixes]:
-    sheet = read_sheet(file, {*NAMES, *X_NAMES, *LATITUDES})
-    name, id_ = sheet.require(*NAMES, remedy=_HEADER), sheet.find(*_IDS)
+    sheet = _sheet(file)
+    name, id_ = sheet.require(*_NAMES, remedy=_HEADER), sheet.find(*_IDS)
     labels: list[_Label] = [
         (None if id_ is None else cells[id_], cells[name], sheet.place(row)) for row, cells in enumerate(sheet.rows)
     ]

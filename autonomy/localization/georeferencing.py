@@ -50,7 +50,7 @@ def fit_georeference(points: Array, degrees: Array, max_residual: float) -> Fit:
     ground, grid = Georeference(*anchor), Georeference(*anchor, utm=True)
     to_grid = complex(_complex(grid.to_local(ground.to_degrees((_PROBE, 0.0))))) / _PROBE  # UTM's scale and turn here
     local = _complex(points[moved])
-    measured = _complex(np.nan_to_num(grid.to_local(degrees[moved]), posinf=1e8, neginf=-1e8)) / to_grid
+    measured = _complex(np.nan_to_num(grid.to_local(degrees[moved]), nan=1e8, posinf=1e8, neginf=-1e8)) / to_grid
 
     errors = _least_median(local, measured)
     for _ in range(_REFITS):

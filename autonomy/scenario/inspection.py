@@ -1,50 +1,74 @@
 """What was understood of an input file of any kind, as plain data."""
 
+import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from pathlib import Path as FilePath
 from typing import Any
 
 import numpy as np
 
 from autonomy.core.errors import InputError, Place
+from autonomy.core.georeference import Georeference
 from autonomy.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from autonomy.core.path import Path
+from autonomy.core.stations import Stations
 from autonomy.core.vehicle import Vehicle
 from autonomy.engine.loader import load_tree
 from autonomy.engine.registry import Plugin
 from autonomy.engine.spec import Tree
+from autonomy.formats import geojson
+from autonomy.formats.aerial import read_aerial, world_file_of
 from autonomy.formats.commands import has_only_commands, read_commands
 from autonomy.formats.document import plain
+from autonomy.formats.lane_graph import lanes_from
 from autonomy.formats.map_server import IMAGE_SUFFIXES, read_map
+from autonomy.formats.origin import origin_from
 from autonomy.formats.overrides import Override
+from autonomy.formats.stations import has_stations, stations_from
 from autonomy.formats.trace import PathOptions
 from autonomy.formats.validation import validated
 from autonomy.formats.vehicle_file import load_vehicle
 from autonomy.formats.waypoints import read_path
 from autonomy.formats.yaml_file import read_yaml
+from autonomy.planning.lanes import LaneGraph
 from autonomy.platforms.log.log import is_log, open_log
 from autonomy.platforms.log.source import LogOptions
+from autonomy.recording.container import OPENING
+from autonomy.recording.reader import Recording
 from autonomy.scenario.checking import files_named, kind_of
 from autonomy.scenario.loader import Scenario, load_scenario
 
 Facts = dict[str, Any]
 _SET = Place(label="--set")
 _MAP_KEYS = {"image", "resolution", "origin"}
+_KINDS = ("path", "stations", "lanes")  # which a table or a GeoJSON file can be
 
 
 def inspect_file(name: str, settings: Iterable[str] = (), plugins: Iterable[Plugin] = ()) -> Facts:
     """The facts of a file, a bag's folder or a bundled name. `kind` says what it was taken for.
 
-    `settings` are as in `--set`: the options of a path or a log, or changes to a vehicle or a scenario.
+    `settings` are as in `--set`: the file's options, or changes to a vehicle or a scenario. `kind=` settles whether
+    it is a path, stations or lanes.
     """
     file = FilePath(name).absolute() if FilePath(name).is_dir() else files_named(name)[0]
     overrides = [Override.parse(setting) for setting in settings]
     options = {".".join(override.keys): plain(override.value) for override in overrides}
-    kind = _kind_of_file(file)
+    if (file / "run.mcap").is_file():
+        file /= "run.mcap"
+    if options.get("kind", _KINDS[0]) not in _KINDS:
+        raise InputError.at(_SET, f"`kind` is `{options['kind']}`", f"Use one of: {', '.join(_KINDS)}.")
+    kind = options.pop("kind", None) or _kind_of_file(file, options)
     match kind:
         case "path":
             facts = _of_path(read_path(file, **validated(PathOptions, options, _SET).model_dump()))
+        case "stations":
+            facts = _of_stations(stations_from({**options, "file": file}, _SET))
+        case "lanes":
+            facts = _of_lanes(lanes_from({**options, "file": file}, _SET))
+        case "aerial" if options.keys() <= {"origin"}:
+            facts = {"corners": read_aerial(file, origin_from(options.get("origin"), _SET)).corners.tolist()}
         case "log":
             facts = open_log(file, **validated(LogOptions, options, _SET).model_dump()).describe()
         case "vehicle":
@@ -55,6 +79,11 @@ def inspect_file(name: str, settings: Iterable[str] = (), plugins: Iterable[Plug
             raise InputError.at(_SET, f"a {kind} file is inspected as it is", "Leave `--set` out.")
         case "map":
             facts = _of_map(read_map(file))
+        case "georeference":
+            facts = _of_georeference(origin_from(file, _SET)) or {}
+        case "recording":
+            with Recording(file) as recording:
+                facts = _of_recording(recording)
         case "tree":
             facts = _of_tree(load_tree(file, plugins=plugins, open_inputs=True))
         case _:
@@ -63,15 +92,40 @@ def inspect_file(name: str, settings: Iterable[str] = (), plugins: Iterable[Plug
     return {"kind": kind, **facts}
 
 
-def _kind_of_file(file: FilePath) -> str:
+def _kind_of_file(file: FilePath, options: Mapping[str, Any]) -> str:
+    suffix = file.suffix.lower()
+    if _is_recording(file):
+        return "recording"
     if is_log(file):
         return "log"
-    if file.suffix.lower() in IMAGE_SUFFIXES:
-        return "map"
-    if file.suffix.lower() in (".yaml", ".yml"):
+    if suffix in IMAGE_SUFFIXES:
+        return "aerial" if world_file_of(file) else "map"
+    if suffix == ".xml":
+        return "lanes"
+    if suffix == ".gpx" or options.keys() & {"track", "columns", "closed"}:
+        return "path"
+    if suffix in geojson.SUFFIXES:
+        if sum(each.is_line for each in geojson.read_features(file)) > 1:
+            return "lanes"
+        return "stations" if has_stations(file) else "path"
+    if suffix in (".yaml", ".yml"):
         data = read_yaml(file)
+        if "latitude" in data:
+            return "georeference"
+        if "lanes" in data:
+            return "lanes"
         return "map" if _MAP_KEYS & data.keys() else kind_of(data)
-    return "commands" if has_only_commands(file) else "path"
+    if has_only_commands(file):
+        return "commands"
+    return "stations" if has_stations(file) else "path"
+
+
+def _is_recording(file: FilePath) -> bool:
+    """Our own MCAP, and not a bag's."""
+    if file.suffix.lower() != ".mcap" or not os.access(file, os.R_OK) or file.is_dir():
+        return False
+    with file.open("rb") as stream:
+        return stream.read(len(OPENING)) == OPENING
 
 
 def _range(values: Any) -> list[float] | None:
@@ -88,6 +142,46 @@ def _of_path(path: Path) -> Facts:
         "spacing": _range(np.diff(path.s)),
         "speed": _range(path.speeds),
         "width": None if path.widths is None else _range(path.widths.sum(axis=1)),
+        **({"origin": _of_georeference(path.georeference)} if path.georeference else {}),
+    }
+
+
+def _of_georeference(georeference: Georeference | None) -> Facts | None:
+    return georeference and asdict(georeference)
+
+
+def _of_stations(stations: Stations) -> Facts:
+    listed = {each.name: {"id": each.id, "at": [each.x, each.y]} for each in stations.written}
+    return {"count": len(listed), "stations": listed, "origin": _of_georeference(stations.georeference)}
+
+
+def _of_lanes(graph: LaneGraph) -> Facts:
+    return {
+        "lanes": len(graph.names),
+        "directed_lanes": len(graph.lanes),
+        "length": sum(lane.centre.length for lane in graph.lanes),
+        "connections": sum(len(lane.successors) for lane in graph.lanes),
+        "lane_changes": sum(len(lane.neighbours) for lane in graph.lanes),
+        "closed": sorted({lane.name for lane in graph.lanes if lane.closed}),
+        "dead_ends": sorted({lane.name for lane in graph.lanes if not lane.successors}),
+        "places": {name: list(point) for name, point in graph.places.items()},
+        "origin": _of_georeference(graph.georeference),
+    }
+
+
+def _of_recording(recording: Recording) -> Facts:
+    setup, ticks = recording.setup, len(recording)
+    return {
+        "ticks": ticks,
+        "duration": recording.tick(ticks - 1).observation.time - recording.tick(0).observation.time if ticks else 0.0,
+        "complete": recording.complete,
+        "lost_ticks": sum(map(len, recording.gaps)),
+        "made_on": "a vehicle" if setup.live else "the simulator",
+        "vehicle": setup.vehicle.name,
+        "seed": setup.seed,
+        "nodes": len(setup.nodes),
+        "files": sorted(file.name for file in setup.files),
+        "build": dict(setup.build),
     }
 
 
@@ -135,5 +229,5 @@ def _of_scenario(scenario: Scenario) -> Facts:
         "seed": scenario.seed,
         "until": scenario.until.model_dump(mode="json", exclude_none=True),
         "time_limit": scenario.time_limit,
-        "expect": scenario.expect.model_dump(mode="json", exclude_none=True),
+        "expect": scenario.expect.model_dump(mode="json", exclude_defaults=True),
     }

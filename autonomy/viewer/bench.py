@@ -12,6 +12,7 @@ from autonomy.core.messages import Message
 from autonomy.core.vehicle import Vehicle
 from autonomy.engine.spec import Tree
 from autonomy.engine.tick import Observer
+from autonomy.formats.aerial import Aerial
 from autonomy.scenario.loader import Scenario
 from autonomy.scenario.report import Report
 from autonomy.scenario.run import Run
@@ -46,14 +47,16 @@ class Showing:
 
 
 class Bench:
-    def __init__(self, document: Document | None = None) -> None:
+    def __init__(self, document: Document | None = None, aerial: Aerial | None = None) -> None:
         self.document = document
+        self._underlay = {"aerial": aerial} if aerial else {}
         self.showing = Showing(Scene("authoring", ""), 0, "preparing", "Setting up.")
         self._breakpoints = Breakpoints()
         self._wanted: SimpleQueue[tuple[Scenario, bool]] = SimpleQueue()
 
     def show(self, scene: Scene, news: str = "") -> None:
         """Something that does not move."""
+        scene = replace(scene, world={**scene.world, **self._underlay})
         self.showing = Showing(scene, self.showing.generation + 1, "ended", news)
 
     def watch_vehicle(self, tree: Tree, vehicle: Vehicle, teleop: bool) -> tuple[list[Observer], list[Inbox]]:
@@ -79,7 +82,7 @@ class Bench:
             for observer in observers:
                 run.watch(observer)
             debugger, outline = Debugger(run, self._breakpoints, pace, paused), Outline(run.runtime.tree.root)
-            history, world = debugger.history, run.stage.scenery()
+            history, world = debugger.history, {**run.stage.scenery(), **self._underlay}
             scene = Scene("simulation", scenario.name, outline, scenario.doc, scenario.vehicle, history, world)
             self.showing = Showing(scene, self.showing.generation + 1, "running", "", debugger.controls, debugger)
             if self._wanted.empty():

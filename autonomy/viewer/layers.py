@@ -14,6 +14,7 @@ from autonomy.core.arrays import Array
 from autonomy.core.grid import FREE, OCCUPIED, Grid
 from autonomy.core.marks import Mark
 from autonomy.core.path import Path
+from autonomy.formats.aerial import Aerial
 from autonomy.viewer.history import Moment
 from autonomy.viewer.scene import Scene
 from autonomy.viewer.wording import key_text, value_text
@@ -38,6 +39,8 @@ class Layer:
 def world_layers(world: Mapping[str, Any]) -> Iterator[Layer]:
     """The parts of a simulated world that never change."""
     style = {"true": True, "tone": "wall"}
+    if aerial := world.get("aerial"):
+        yield Layer("aerial", "aerial", Mark("points", aerial.corners), aerial, {"tone": "wall"})
     if grid := world.get("map"):
         yield Layer("world map", "walls", Mark("grid", grid), grid, style)
     if path := world.get("path"):
@@ -70,6 +73,9 @@ def encoded(layer: Layer) -> dict[str, Any]:
     head = {"id": layer.id, "label": layer.label, "kind": mark.kind, "frame": mark.frame, "alert": bool(mark.alert)}
     if mark.kind == "number":
         return {**head, "text": value_text(mark.data)}
+    if isinstance(layer.source, Aerial):
+        picture = {"jpeg": b64encode(layer.source.jpeg).decode(), "corners": layer.source.corners.tolist()}
+        return {**head, **layer.style, "kind": "picture", **picture, "bounds": None}
     body, corners = _grid(mark.data) if isinstance(mark.data, Grid) else _shapes(mark)
     bounds = [*corners.min(axis=0), *corners.max(axis=0)] if len(corners) and mark.frame == "map" else None
     return {**head, **layer.style, **body, "bounds": bounds}

@@ -6,6 +6,7 @@ from pathlib import Path as FilePath
 
 from autonomy.core.errors import InputError, Place
 from autonomy.engine.registry import Registry
+from autonomy.formats.aerial import Aerial
 from autonomy.formats.bundled import bundled
 from autonomy.formats.files import absolute
 from autonomy.recording.reader import Recording
@@ -18,18 +19,20 @@ RUNS = FilePath("runs")
 
 
 @contextmanager
-def opened(name: str | None, vehicle: str, overrides: Sequence[str], plugins: Sequence[str]) -> Iterator[Bench]:
+def opened(
+    name: str | None, vehicle: str, overrides: Sequence[str], plugins: Sequence[str], aerial: Aerial | None = None
+) -> Iterator[Bench]:
     """A recording or its folder, a tree or a scenario. With no name: the newest recording, else the demo."""
     file = _file_for(name)
     if file.suffix.lower() in (".yaml", ".yml"):
-        bench = Bench(Document(file, Registry(plugins), vehicle, overrides))
+        bench = Bench(Document(file, Registry(plugins), vehicle, overrides), aerial)
         bench.open_document()
         yield bench
         return
     if overrides:
         raise InputError.at(Place(label="--set"), "a recording is shown as it was", "Try changes with `replay --set`.")
     with Recording(file) as recording:
-        bench = Bench()
+        bench = Bench(aerial=aerial)
         bench.show(*recorded_scene(recording, plugins))
         yield bench
 

@@ -72,6 +72,17 @@ def read_bag(path: FilePath, options: LogOptions, preferred: Collection[str] = (
     )
 
 
+def read_topic(path: FilePath, kinds: tuple[str, ...], wanted: str | None, option: str) -> Iterator[tuple[float, Any]]:
+    """The stamps and messages of the bag's one topic of these types, or of `wanted`, which `option` names."""
+    with _opened(path) as reader:
+        types = {each.topic: each.msgtype for each in reader.connections if each.msgcount}
+        topic = _choose(types, kinds, wanted, [], option, Place(path))
+        if topic is None:
+            raise InputError.at(Place(path), f"the bag has no {' or '.join(kinds)}", "Record such a topic.")
+        for _, arrival, message in _messages(reader, [topic]):
+            yield _stamp(message) or arrival, message
+
+
 class _Survey:
     """The first pass over a bag, which keeps everything but the ranges."""
 

@@ -76,7 +76,7 @@ export function world(app, element) {
     for (const underlay of UNDERLAYS) underlay(context, camera, app);
     const shown = layers().filter((layer) => holds(layer) && legend.shows(layer));
     const paintKinds = (...kinds) => paintLayers(context, shown, kinds, pose, pixel, legend.colourOf);
-    paintKinds("grid");
+    paintKinds("picture", "grid");
     if (legend.shows(SCAN)) for (const scan of app.frame.scans) paintScan(context, scan, pose, pixel);
     paintKinds("discs", "line", "segments");
     if (ghost) paintVehicle(context, app.scene.vehicle, ghost, pixel, "ink", true);

@@ -3,7 +3,8 @@ export const floats = (base64) => new Float32Array(bytes(base64).buffer);
 const bytes = (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
 
 async function decoded(layer) {
-  if (layer.png) return { ...layer, image: await createImageBitmap(new Blob([bytes(layer.png)])) };
+  const encoded = layer.png ?? layer.jpeg;
+  if (encoded) return { ...layer, image: await createImageBitmap(new Blob([bytes(encoded)])) };
   return layer.data === undefined ? layer : { ...layer, data: floats(layer.data) };
 }
 

@@ -60,7 +60,14 @@ function grid(context, layer, pixel) {
   context.drawImage(layer.tinted, 0, 0, image.width * resolution, image.height * resolution);
 }
 
-const PAINTERS = { grid, discs, line, segments, points };
+/** Stretched between three of its corners, and faded so that the marks on it stay legible. */
+function picture(context, { image, corners: [[x, y], right, below] }) {
+  context.transform(right[0] - x, right[1] - y, below[0] - x, below[1] - y, x, y);
+  context.globalAlpha = 0.6;
+  context.drawImage(image, 0, 0, 1, 1);
+}
+
+const PAINTERS = { picture, grid, discs, line, segments, points };
 
 /** Draw in the frame of a pose from here on. */
 export function enter(context, [x, y, yaw]) {
