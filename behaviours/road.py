@@ -77,6 +77,7 @@ class AvoidObstacle(Watchful):
         if detour is not self.detour:
             self.detour = detour
             self._marks = {"detour": Mark("line", detour.points), "limit_cycles": Mark("segments", avoidance.orbits)}
+        if "zones" not in self._marks or self._marks["zones"].data is not avoidance.zones:
             self._marks["zones"] = Mark("discs", avoidance.zones)
         for name, mark in self._marks.items():
             self.show(name, mark)

@@ -46,9 +46,9 @@ class AdaptiveCruise(Watchful):
         cursor, speeds = self._cursor, (abs(self.context.speed or 0.0), abs(self.context.verdict.command.speed))
         cursor.advance(self.path, self.pose)
         if limit := self._traffic.limit(cursor.line, cursor.s, *speeds, self.look(self.pose)):
-            speed, (obstacle, gap, _, crosses) = limit
+            speed, (obstacle, gap, _, clears) = limit
             what = "an obstacle" if obstacle.kind == "unknown" else f"the {obstacle.kind}"
-            self.feedback_message = f"{'yielding to' if crosses else 'following'} {what}, {gap:.1f} m ahead"
+            self.feedback_message = f"{'yielding to' if clears else 'following'} {what}, {gap:.1f} m ahead"
             self.propose.limit(speed, self.feedback_message)
             self.show("gap", Mark("number", gap))
         return SUCCESS

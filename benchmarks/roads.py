@@ -198,10 +198,11 @@ def tick_times(length: int) -> np.ndarray:
 
 
 def tick() -> None:
-    print("| path | median tick, ms | p99 | longest |\n|---|---|---|---|")
+    print("| path | median tick, ms | p99 | p99 of each tick's best of three runs |\n|---|---|---|---|")
     for length in (1_000, 10_000):
-        median, p99, longest = np.percentile(tick_times(length), (50, 99, 100))
-        print(f"| {length // 1000} km | {median:.2f} | {p99:.2f} | {longest:.1f} |")
+        runs = np.array([tick_times(length) for _ in range(3)])  # alike but for what else the machine does
+        (median, p99), best = np.percentile(runs, (50, 99)), np.percentile(runs.min(axis=0), 99)
+        print(f"| {length // 1000} km | {median:.2f} | {p99:.2f} | {best:.2f} |")
 
 
 def main() -> None:

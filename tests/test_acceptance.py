@@ -10,7 +10,7 @@ import pytest
 
 from autonomy import load_scenario, run_scenario
 
-THEMES = ["main"]
+THEMES = ["main", "road"]
 
 
 def referee(shared, scenario, out):

@@ -22,8 +22,8 @@ class Holds:
             self._held.clear()
         kept = {source: held for source, held in self._held.items() if now < held[1] and source not in fresh}
         self._held = kept | fresh
-        return [replace(stop, reason=f"{_waiting(end - now)}: {stop.reason}") for stop, end in kept.values()]
+        return [replace(stop, reason=f"{stop.reason}; {_waiting(end)}") for stop, end in kept.values()]
 
 
-def _waiting(seconds: float) -> str:
-    return "stopped until released" if math.isinf(seconds) else f"going on in {seconds:.1f} s, if the way stays clear"
+def _waiting(end: float) -> str:
+    return "stopped until released" if math.isinf(end) else "waiting a moment for the way to stay clear"

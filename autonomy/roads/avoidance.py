@@ -27,7 +27,7 @@ _RETRY = 1.0  # s between searches while there is no way past
 _FASTER = 1.15  # times the speed that the blends were made for, at which they are made again
 _EASY_LOCK, _SHARPEST_LOCK = 1 / 7, 0.7  # shares of full lock, for a blend at low speed
 _WORN_MARGIN = LEAST_MARGIN / 4  # of the margin; with less to spare than this, a line is given up
-_ORBITS_SHOWN, _ZONES_SHOWN = 3, 100
+_ORBITS_SHOWN, _ZONES_SHOWN = 3, 200
 _FAINTEST = 1e-3  # 1/m; the easy bend at any speed is no slighter
 
 
@@ -73,6 +73,9 @@ class Avoidance:
         if stretch is not self._stretch or self._is_outdated(zones, standing, speed, time):
             self._plan(self._carried_over(path, pose, match), zones, match.s, speed, lane)
             self._planned_at = time
+            self._remember(zones)
+        elif any(each.id not in self._met for each in zones.obstacles):
+            self._remember(zones)
         self._path, self._stretch, self._here, self._pose = path, stretch, match.s, pose
         return self.detour
 
@@ -130,7 +133,6 @@ class Avoidance:
             reason = f"no way past {what} at ({blocker.x:.1f}, {blocker.y:.1f}) with {tuning.clearance:g} m to spare"
             self._blocker, impasse = blocker.id, Impasse(s, reason, attempt.poses[first:])
         speeds, start = None if stretch.speeds is None else stretch.speeds[first:], float(stretch.s[first])
-        self._remember(zones)
         self._line = line
         self.detour = Detour(
             points,

@@ -22,6 +22,7 @@ _VEHICLE_CLEARANCE = 0.25  # the share of the clearance that is kept beside it
 _MOVING_CLEARANCE = 1.15  # times the clearance, beside what moves: its place is less sure
 _HEAD_START = 1.0  # s by which the vehicle must be through before something that crosses arrives
 _GENTLE = 0.75  # of the cruising deceleration, which leaves the rest for corrections
+_ROLLING = 0.03  # of the cruise speed, the slowest approach to something that crosses
 _CREEP = 0.015  # of the cruise speed; slower than this, stand
 
 
@@ -36,12 +37,14 @@ class Tuning:
 
 
 class Hindrance(NamedTuple):
-    """`gap` is from the front to it, along the line, and `speed` its own that way. It `crosses`, or is ahead."""
+    """`gap` is from the front to it, along the line, and `speed` its own that way. If it crosses, it `clears` the
+    line in that many seconds.
+    """
 
     obstacle: Obstacle
     gap: float
     speed: float
-    crosses: bool
+    clears: float | None = None
 
 
 class _Crossing(NamedTuple):
@@ -80,14 +83,14 @@ class Traffic:
             if abs(across) <= _DRIFT + _DRIFT_SHARE * abs(along):
                 share = _VEHICLE_CLEARANCE if abs(along) > _VEHICLE_SPEED else 1.0
                 if abs(offset) < body + share * tuning.clearance:
-                    ahead.append(Hindrance(obstacle, gap, along, False))
+                    ahead.append(Hindrance(obstacle, gap, along))
                 continue
             band = body + _MOVING_CLEARANCE * tuning.clearance
             arrives, leaves = sorted((-offset + side * band) / across for side in (-1, 1))
             if leaves > 0 and arrives < tuning.horizon:
                 shifts = (along * max(arrives, 0.0), along * min(leaves, tuning.horizon))
                 through = gap + max(shifts) + 2 * obstacle.radius + vehicle.length + tuning.clearance
-                hindrance = Hindrance(obstacle, gap + min(shifts), 0.0, True)
+                hindrance = Hindrance(obstacle, gap + min(shifts), 0.0, leaves)
                 crossings.append(_Crossing(hindrance, through, arrives, abs(offset) < body and gap > 0))
         return ahead + self._yielded_to(crossings, ahead, speed)
 
@@ -110,6 +113,8 @@ class Traffic:
         braking, lead = self._braking, self._braking * self._tuning.time_gap
         room = hindrance.gap - self._tuning.standstill_gap + hindrance.speed * abs(hindrance.speed) / (2 * braking)
         speed = math.sqrt(lead**2 + 2 * braking * max(room, 0.0)) - lead
+        if hindrance.clears:  # roll up so as to arrive when it has gone, rather than hurry there and stand
+            speed = min(speed, max(room / hindrance.clears, _ROLLING * self._vehicle.cruise.speed))
         return speed if speed > _CREEP * self._vehicle.cruise.speed else 0.0
 
     def _eased(self, hindrance: Hindrance, speed: float, commanded: float) -> float:
@@ -118,8 +123,6 @@ class Traffic:
         least = (self._tuning.standstill_gap + self._tuning.clearance) / 2
         room = hindrance.gap - least - closing * (vehicle.period + vehicle.response.slow_down_lag)
         needed = closing**2 / (2 * room) if room > 0 else math.inf if closing else 0.0
-        return (
-            min(commanded, speed) - max(needed, 0.0) * vehicle.period
-            if needed > vehicle.cruise.braking
-            else commanded - self._braking * vehicle.period
-        )
+        if needed > vehicle.cruise.braking:
+            return min(commanded, speed) - needed * vehicle.period
+        return commanded - self._braking * vehicle.period
