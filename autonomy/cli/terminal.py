@@ -47,21 +47,25 @@ def print_report(report: "Report") -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from autonomy.scenario.expectations import in_words
+    from autonomy.scenario.expectations import in_words, wanted
 
     console = Console(markup=False, highlight=False, emoji=False)
     verdict = Text("PASSED", "bold green") if report.passed else Text("FAILED", "bold red")
     console.print(verdict, f"{report.scenario}: {report.ending}", soft_wrap=True)
     table, judged = Table(box=None, show_header=False, padding=(0, 0, 0, 2)), {e.name: e for e in report.expectations}
     for name, value in {"outcome": report.outcome, **asdict(report.metrics)}.items():
-        expectation, measured = judged.get(name), value not in (None, [])
+        expectation, measured = judged.pop(name, None), value not in (None, [])
         row = [Text(name), Text(f"{in_words(value)} {_UNITS.get(name, '') if measured else ''}")]
         if expectation:
             word, colour = ("ok", "green") if expectation.passed else ("FAILED", "bold red")
-            table.add_row(*row, Text(f"{word}: expected {expectation.wanted}", colour))
+            table.add_row(*row, Text(f"{word}: expected {wanted(expectation.expected)}", colour))
         elif measured:
             table.add_row(*row)
     console.print(table)
+    for expectation in report.expectations:
+        if not expectation.passed or expectation.name in judged:
+            mark = Text("  ok", "green") if expectation.passed else Text("  FAILED", "bold red")
+            console.print(mark, str(expectation), soft_wrap=True)
     if stop := report.last_stop:
         console.print(f"  Last held back at {stop.time:.2f} s: {stop.reason}", soft_wrap=True)
     timing = report.timing

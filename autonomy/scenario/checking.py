@@ -14,22 +14,33 @@ from autonomy.formats.bundled import Kind, bundled
 from autonomy.formats.document import Table
 from autonomy.formats.vehicle_file import load_vehicle
 from autonomy.formats.yaml_file import read_yaml
+from autonomy.scenario.inheritance import read_scenario
 
-# Checked in this order, since a scenario has `inputs` as a tree does and may extend another as a vehicle does.
+_OF_A_SCENARIO = {"tree", "vehicle", "world", "events", "expect", "until", "time_limit", "seed"}
+# Checked in this order, since a scenario has `inputs` as a tree does.
 _TELLING_KEYS: tuple[tuple[Kind, set[str]], ...] = (
     ("tree", {"root"}),
-    ("scenario", {"tree", "vehicle", "world", "events", "expect", "until", "time_limit", "seed"}),
-    ("vehicle", {"extends", "steering", "limits", "sensors"}),
+    ("scenario", _OF_A_SCENARIO),
+    ("vehicle", {"steering", "limits", "sensors"}),
     ("tree", {"inputs", "doc"}),
 )
 
 
 def kind_of(data: Table) -> Kind:
+    if "extends" in data and "root" not in data:
+        return "scenario" if data.keys() & {*_OF_A_SCENARIO, "inputs"} or _extends_a_scenario(data) else "vehicle"
     for kind, keys in _TELLING_KEYS:
         if keys & data.keys():
             return kind
     remedy = "A tree has `root`, a scenario `tree` and `vehicle`, and a vehicle `extends` or `steering`."
     raise InputError.at(data.place, "this is not a tree, a scenario or a vehicle", remedy)
+
+
+def _extends_a_scenario(data: Table) -> bool:
+    try:
+        return "tree" in read_scenario(data)
+    except InputError:
+        return False
 
 
 def files_named(name: str) -> list[FilePath]:

@@ -1,13 +1,14 @@
 """What a scenario expects of its run, and whether that held."""
 
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, NonNegativeFloat, WithJsonSchema, model_validator
 
 from autonomy.core.settings import Settings
-from autonomy.scenario.metrics import Metrics
+from autonomy.scenario.conditions import Condition, Written, signed
 
 Outcome = Literal["success", "failure", "until", "time_limit", "collision"]
 
@@ -27,12 +28,23 @@ class Bounds(Settings):
             raise ValueError("`min` is above `max`")
         return self
 
-    def admit(self, measured: float) -> bool:
-        return (
-            (self.min is None or measured >= self.min)
-            and (self.max is None or measured <= self.max)
-            and (self.value is None or abs(measured - self.value) < TOLERANCE)
+    @property
+    def lowest(self) -> float:
+        return max(
+            -math.inf if self.min is None else self.min, -math.inf if self.value is None else self.value - TOLERANCE
         )
+
+    @property
+    def highest(self) -> float:
+        return min(
+            math.inf if self.max is None else self.max, math.inf if self.value is None else self.value + TOLERANCE
+        )
+
+    def margin(self, measured: float) -> float:
+        """How far inside the bounds it is. A plain value that is met has no inside, and counts as a simple yes."""
+        holds = self.lowest <= measured <= self.highest
+        distance = min(abs(measured - bound) for bound in (self.lowest, self.highest) if math.isfinite(bound))
+        return signed(holds, 1.0 if holds and self.value is not None else distance)
 
     @property
     def written(self) -> float | dict[str, float]:
@@ -51,6 +63,27 @@ def _as_bounds(written: Any) -> Any:
 _NUMBER = {"type": "number"}
 _RANGE = {"type": "object", "properties": {"min": _NUMBER, "max": _NUMBER}, "additionalProperties": False}
 Expected = Annotated[Bounds | None, BeforeValidator(_as_bounds), WithJsonSchema({"anyOf": [_NUMBER, _RANGE]})]
+
+
+class Within(Settings):
+    seconds: NonNegativeFloat
+    of: Written
+    """The cause: each time that this comes to hold."""
+    then: Written
+    """What must hold in time."""
+
+
+def _as_list(written: Any) -> Any:
+    return [] if written is None else written if isinstance(written, list | tuple) else [written]
+
+
+def _one_or_many(schema: dict[str, Any]) -> WithJsonSchema:
+    return WithJsonSchema({"anyOf": [schema, {"type": "array", "items": schema}]})
+
+
+_TEXT = {"type": "string"}
+_WITHIN = {"type": "object", "properties": {"seconds": _NUMBER, "of": _TEXT, "then": _TEXT}}
+Conditions = Annotated[tuple[Written, ...], BeforeValidator(_as_list), _one_or_many(_TEXT)]
 
 
 class Expect(Settings):
@@ -87,27 +120,53 @@ class Expect(Settings):
     """Episodes in which the guard overrode the tree."""
     explored: Expected = None
     """Of the cells that the vehicle could reach and stand on, the share that the built map shows free."""
+    always: Conditions = ()
+    """Conditions that hold at every tick at which they are known."""
+    never: Conditions = ()
+    """Conditions that hold at no tick."""
+    eventually: Conditions = ()
+    """Conditions that each hold at some tick."""
+    in_order: Conditions = ()
+    """Conditions that come to hold one after another."""
+    within: Annotated[tuple[Within, ...], BeforeValidator(_as_list), _one_or_many(_WITHIN)] = ()
+    """{seconds, of, then}: each time that `of` comes to hold, `then` holds no more than `seconds` later."""
+
+    def conditions(self) -> Iterator[tuple[tuple[str | int, ...], Condition]]:
+        """Each with the keys that lead to it."""
+        for word in ("always", "never", "eventually", "in_order"):
+            yield from (((word, number), condition) for number, condition in enumerate(getattr(self, word)))
+        for number, rule in enumerate(self.within):
+            yield from ((("within", number, "of"), rule.of), (("within", number, "then"), rule.then))
 
 
 @dataclass(frozen=True)
 class Expectation:
-    """One expectation, judged. `expected` is as a scenario file writes it."""
+    """One expectation, judged. `expected` is as a scenario file writes it.
+
+    `margin` is how near it came to failing, in its own unit: above zero if it passed, and below if it failed. `time`
+    and `branch` tell of the moment at which it failed or, for one about order and time, came nearest to that.
+    """
 
     name: str
     expected: Any
     measured: Any
     passed: bool
-
-    @property
-    def wanted(self) -> str:
-        """`expected` in words."""
-        if not isinstance(self.expected, dict):
-            return in_words(self.expected)
-        words = {"min": "at least ", "max": "at most ", "value": ""}
-        return " and ".join(f"{words[key]}{in_words(bound)}" for key, bound in self.expected.items())
+    margin: float
+    finding: str
+    time: float | None = None
+    branch: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.name} is {in_words(self.measured)}, expected {self.wanted}"
+        moment = "" if self.time is None else f"at {self.time:.2f} s" + (f", in {self.branch}" if self.branch else "")
+        return f"{self.finding} ({moment})" if moment else self.finding
+
+
+def wanted(expected: Any) -> str:
+    """What is expected of a metric, in words."""
+    if not isinstance(expected, dict):
+        return in_words(expected)
+    words = {"min": "at least ", "max": "at most ", "value": ""}
+    return " and ".join(f"{words[key]}{in_words(bound)}" for key, bound in expected.items())
 
 
 def in_words(value: Any) -> str:
@@ -116,21 +175,3 @@ def in_words(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(in_words, value))
     return f"{round(value, 4):g}" if isinstance(value, float) else str(value)
-
-
-def judge(expect: Expect, outcome: Outcome, metrics: Metrics, root_failed: bool) -> list[Expectation]:
-    """What `expect` asks; and, unless it asks otherwise, that nothing collided and the root did not fail."""
-    judged = []
-    if expect.outcome:
-        judged.append(Expectation("outcome", expect.outcome, outcome, outcome == expect.outcome))
-    elif root_failed:
-        judged.append(Expectation("outcome", "no failure", "failure", False))
-    if expect.collisions is None and expect.outcome != "collision":
-        expect = expect.model_copy(update={"collisions": Bounds(value=0)})
-    for name, measured in asdict(metrics).items():
-        if bounds := getattr(expect, name):
-            values = [] if measured is None else measured if isinstance(measured, list) else [measured]
-            if name == "clearance" and not values:  # no obstacle ever came, so none came near
-                values = [math.inf]
-            judged.append(Expectation(name, bounds.written, measured, bool(values) and all(map(bounds.admit, values))))
-    return judged

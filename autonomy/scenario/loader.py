@@ -1,6 +1,6 @@
 """Read a scenario, with its vehicle, tree and world, and find all that is wrong with them at once."""
 
-import os
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path as FilePath
@@ -8,34 +8,34 @@ from typing import Any, TypeVar
 
 from autonomy.core.errors import InputError, Place, Problem, suggest
 from autonomy.core.geometry import Pose
-from autonomy.core.grid import OCCUPIED, Grid
+from autonomy.core.grid import Grid
 from autonomy.core.path import Path
 from autonomy.core.vehicle import Vehicle
 from autonomy.engine.loader import load_tree, read_tree
 from autonomy.engine.registry import Plugin, Registry
 from autonomy.engine.spec import Tree
 from autonomy.formats import files
-from autonomy.formats.bundled import locate
 from autonomy.formats.document import Table, place_of, placed, plain, with_value
 from autonomy.formats.map_server import read_walls
 from autonomy.formats.overrides import Override, apply, split
-from autonomy.formats.validation import check_version, validated
+from autonomy.formats.validation import validated
 from autonomy.formats.vehicle_file import load_vehicle
 from autonomy.formats.waypoints import path_from
-from autonomy.formats.yaml_file import read_yaml
 from autonomy.platforms.log.log import Log
 from autonomy.platforms.sim.world import World
 from autonomy.scenario.expectations import Expect
+from autonomy.scenario.inheritance import ScenarioSource, read_scenario
 from autonomy.scenario.log_world import along_log, open_world_log
-from autonomy.scenario.model import Event, ScenarioFile, Until
+from autonomy.scenario.mismatches import mismatches
+from autonomy.scenario.model import Event, OtherVehicle, ScenarioFile, Until
+from autonomy.scenario.traffic import Other
 
-ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
 Part = TypeVar("Part")
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """A checked scenario. Events are in order of time. `files` has the content of every file that was read for it."""
+    """A checked scenario. Timed events come first, in order. `files` has the content of each file read for it."""
 
     name: str
     doc: str
@@ -49,6 +49,7 @@ class Scenario:
     expect: Expect
     files: Mapping[FilePath, bytes]
     log: Log | None = None  # played in place of the simulator
+    others: tuple[Other, ...] = ()
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
@@ -72,8 +73,7 @@ def load_scenario(
     to_vehicle, changes = split(changes, "vehicle")
     to_tree, changes = split(changes, "tree")
     with files.keeping_files() as kept:
-        written = placed(source, Place()) if isinstance(source, Mapping) else read_yaml(locate("scenario", source))
-        check_version(written)
+        written = read_scenario(source)
         data = apply(written, changes)
         parts = _Parts(data)
         file = parts.attempt(validated, ScenarioFile, _without_empty_keys(data))
@@ -86,8 +86,9 @@ def load_scenario(
             raise parts.error()
         world = World(walls, path, file.world.lane, _start(file, path), tuple(file.world.obstacles))
         world = along_log(world, log) if log else world
-        parts.problems += _mismatches(data, file, world)
+        parts.problems += mismatches(data, file, world, tree)
         events = [parts.event(number, event, vehicle, tree) for number, event in enumerate(file.events)]
+        others = [parts.other(number, other, world, plugins) for number, other in enumerate(file.world.vehicles)]
     if parts.problems or vehicle is None:
         raise parts.error()
     return Scenario(
@@ -96,13 +97,14 @@ def load_scenario(
         vehicle=vehicle,
         tree=tree,
         world=world,
-        events=tuple(sorted(events, key=lambda event: event.at)),
+        events=tuple(sorted(events, key=lambda event: math.inf if event.at is None else event.at)),
         seed=file.seed,
         until=file.until,
         time_limit=_time_limit(file, log),
         expect=file.expect,
         files=kept,
         log=log,
+        others=tuple(filter(None, others)),
     )
 
 
@@ -126,8 +128,23 @@ class _Parts:
         return InputError(*sorted(problems, key=lambda problem: (str(problem.place.file), problem.place.line or 0)))
 
     def vehicle(self, overrides: list[Override]) -> Vehicle | None:
-        name = self._data.get("vehicle")
-        return load_vehicle(name, overrides, place_of(self._data, "vehicle")) if isinstance(name, str) else None
+        name, place = self._data.get("vehicle"), place_of(self._data, "vehicle")
+        if isinstance(name, Table):
+            if not isinstance(name.get("extends"), str):
+                raise InputError.at(
+                    place, "a vehicle written in place needs `extends`", "Name the one that it is like."
+                )
+            changes = [change for change in _as_overrides(name) if change.keys != ("extends",)]
+            return load_vehicle(name["extends"], [*changes, *overrides], place_of(name, "extends"))
+        return load_vehicle(name, overrides, place) if isinstance(name, str) else None
+
+    def other(self, number: int, other: OtherVehicle, world: World, plugins: Any) -> Other | None:
+        parts = _Parts(self._world["vehicles"][number])
+        vehicle = parts.attempt(parts.vehicle, [])
+        tree = parts.attempt(parts.tree, [], vehicle, plugins)
+        self.problems += parts.problems
+        start = other.start_in(world)
+        return Other(vehicle, tree, start, other.kind) if vehicle and tree and start else None
 
     def tree(self, overrides: list[Override], vehicle: Vehicle | None, plugins: Any) -> Tree | None:
         source, inputs, place = self._data.get("tree"), self._data.get("inputs"), place_of(self._data, "tree")
@@ -165,9 +182,12 @@ class _Parts:
     def event(self, number: int, event: Event, vehicle: Vehicle | None, tree: Tree | None) -> Event:
         """The event, checked against the vehicle and the tree, with the files that it names made absolute."""
         written = self._data["events"][number]
-        if vehicle and event.fault and not event.fault.targets(vehicle):
-            cause = f"the vehicle has no sensor `{event.fault.sensor}`"
-            remedy = suggest(event.fault.sensor, vehicle.sensors)
+        if vehicle and event.fault and event.fault.sensor and not event.fault.targets(vehicle):
+            able = [
+                name for name in vehicle.sensors if event.fault.model_copy(update={"sensor": name}).targets(vehicle)
+            ]
+            cause = f"the vehicle has no sensor `{event.fault.sensor}`" + " with a pose" * (event.fault.kind == "jump")
+            remedy = suggest(event.fault.sensor, able)
             self.problems.append(Problem(place_of(written, "fault", "sensor"), cause, remedy))
         if not (tree and event.set):
             return event
@@ -178,6 +198,14 @@ class _Parts:
             kind = tree.values.of(type(converted))
             values[key] = _with_absolute_file(plain(value), place) if kind and kind.read else plain(value)
         return event.model_copy(update={"set": values})
+
+
+def _as_overrides(changes: Table, above: tuple[str, ...] = ()) -> Iterator[Override]:
+    for key, value in changes.items():
+        if isinstance(value, Table):
+            yield from _as_overrides(value, (*above, str(key)))
+        else:
+            yield Override((*above, str(key)), value, changes.places[key])
 
 
 def _without_empty_keys(data: Table) -> Table:
@@ -204,29 +232,3 @@ def _time_limit(file: ScenarioFile, log: Log | None) -> float:
     if log and "time_limit" not in file.model_fields_set:
         return float(log.times[-1]) + log.vehicle.period
     return file.time_limit
-
-
-def _mismatches(data: Table, file: ScenarioFile, world: World) -> Iterator[Problem]:
-    """What asks for a part of the world that is not there."""
-    section = file.world
-    needs = {
-        ("until", "laps"): "path",
-        ("world", "lane"): "path",
-        **{("expect", name): "path" for name in ("laps", "lap_times", "best_lap")},
-        **{("expect", name): "path" for name in ("lateral_error_mean", "lateral_error_max")},
-        ("expect", "lane_violations"): "lane",
-        ("expect", "explored"): "map",
-    }
-    for (outer, key), part in needs.items():
-        if getattr(getattr(file, outer), key) is not None and getattr(section, part) is None:
-            yield Problem(place_of(data, outer, key), f"`{outer}.{key}` needs `world.{part}`", "Add it to the world.")
-    for number, disc in enumerate(section.obstacles):
-        if disc.s is not None and section.path is None and world.path is None:
-            place = place_of(data, "world", "obstacles", number)
-            yield Problem(place, "an obstacle placed by `s` needs `world.path`", "Add it, or use `at: [x, y]`.")
-    if file.until.laps and world.path and not world.path.closed:
-        remedy = "Add `closed: true` to the world if it is a loop, or end the run another way."
-        yield Problem(place_of(data, "until", "laps"), "`world.path` is open, so it has no laps", remedy)
-    if world.walls and world.walls.sample(world.walls.cells, world.start[:2], outside=OCCUPIED) == OCCUPIED:
-        cause = f"the start ({world.start.x:g}, {world.start.y:g}) is in a wall or off the map"
-        yield Problem(place_of(data, "world", "start"), cause, "Give `world.start` as [x, y, yaw] on free ground.")

@@ -9,10 +9,12 @@ import numpy as np
 from autonomy.core.command import Stop
 from autonomy.core.grid import Grid
 from autonomy.engine.tick import Tick
-from autonomy.platforms.sim.collisions import gap
+from autonomy.platforms.sim.collisions import gap, wall_gap
 from autonomy.platforms.sim.simulator import Simulator
 from autonomy.scenario.coverage import explored_share
 from autonomy.scenario.progress import Progress
+
+WALLS_THAT_COUNT = 1.0  # m; looking further for the nearest would slow every tick
 
 
 @dataclass(frozen=True)
@@ -44,9 +46,11 @@ class _Error:
     total: float = 0.0
     count: int = 0
     worst: float | None = None
+    last: float | None = None
 
     def add(self, error: float) -> None:
         self.total, self.count, self.worst = self.total + error, self.count + 1, max(self.worst or 0.0, error)
+        self.last = error
 
     @property
     def mean(self) -> float | None:
@@ -79,8 +83,10 @@ class Meter:
         self._stride: complex | None = None
         self._accelerations = array("f")
         self.offsets = array("f")  # to the left of the world's path, at each state
-        self._max_speed, self._clearance = 0.0, math.inf
-        self._lateral_error, self._pose_error = _Error(), _Error()
+        self.max_speed, self.clearance = 0.0, math.inf
+        self.gap = math.inf  # to the nearest obstacle, now
+        self.wall_clearance = WALLS_THAT_COUNT if world.walls and simulator.obeys else math.inf
+        self.lateral_error, self.pose_error = _Error(), _Error()
         self._built_map: Grid | None = None
         self._measure_place()
 
@@ -93,7 +99,7 @@ class Meter:
             self._accelerations.append(abs(stride - self._stride) * self._simulator.vehicle.rate**2)
         self._position, self._stride = position, stride
         self.distance += abs(stride)
-        self._max_speed = max(self._max_speed, abs(state.speed))
+        self.max_speed = max(self.max_speed, abs(state.speed))
         self._measure_place()
 
     def add_tick(self, tick: Tick) -> None:
@@ -102,7 +108,7 @@ class Meter:
         emergency = any(isinstance(proposal, Stop) and proposal.emergency for proposal in tick.proposals)
         self.emergency_stops.add(emergency, self._simulator)
         if (pose := tick.pose) and math.isfinite(error := abs(complex(pose.x, pose.y) - self._position)):
-            self._pose_error.add(error)
+            self.pose_error.add(error)
         if tick.index:  # the first tick's writes hold the inputs, and a map that was given was not built
             self._built_map = next((grid for grid in tick.writes.values() if isinstance(grid, Grid)), self._built_map)
 
@@ -119,15 +125,15 @@ class Meter:
             laps=len(lap_times),
             lap_times=lap_times,
             best_lap=min(lap_times, default=None),
-            max_speed=self._max_speed,
+            max_speed=self.max_speed,
             final_speed=abs(simulator.state.speed),
             accel_p99=float(np.percentile(self._accelerations or [0.0], 99)),
-            clearance=self._clearance if math.isfinite(self._clearance) else None,
+            clearance=self.clearance if math.isfinite(self.clearance) else None,
             lane_violations=progress.lane_violations if progress and world.lane else None,
-            lateral_error_mean=self._lateral_error.mean,
-            lateral_error_max=self._lateral_error.worst,
-            pose_error_mean=self._pose_error.mean,
-            pose_error_max=self._pose_error.worst,
+            lateral_error_mean=self.lateral_error.mean,
+            lateral_error_max=self.lateral_error.worst,
+            pose_error_mean=self.pose_error.mean,
+            pose_error_max=self.pose_error.worst,
             emergency_stops=len(self.emergency_stops.starts),
             guard_interventions=len(self.interventions.starts),
             explored=explored,
@@ -135,9 +141,12 @@ class Meter:
 
     def _measure_place(self) -> None:
         simulator, state = self._simulator, self._simulator.state
-        for obstacle in simulator.obstacles:
-            self._clearance = min(self._clearance, gap(simulator.vehicle, state.x, state.y, state.yaw, obstacle))
+        gaps = [gap(simulator.vehicle, state.x, state.y, state.yaw, obstacle) for obstacle in simulator.obstacles]
+        self.gap = min(gaps, default=math.inf)
+        self.clearance = min(self.clearance, self.gap)
+        if simulator.world.walls and simulator.obeys:
+            self.wall_clearance = wall_gap(simulator.vehicle, state.pose, simulator.world.walls, self.wall_clearance)
         if self.progress:
             self.progress.add(simulator.time, state.pose)
-            self._lateral_error.add(abs(self.progress.offset))
+            self.lateral_error.add(abs(self.progress.offset))
             self.offsets.append(self.progress.offset)

@@ -2,13 +2,50 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, JsonValue, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    JsonValue,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    model_validator,
+)
 
 from autonomy.core.geometry import Pose
 from autonomy.core.settings import Settings
+from autonomy.platforms.sim.body import INSTANT
 from autonomy.platforms.sim.faults import Fault
-from autonomy.platforms.sim.world import Disc, Lane
+from autonomy.platforms.sim.world import AnyObstacle, Lane, World
+from autonomy.scenario.conditions import Written
 from autonomy.scenario.expectations import Expect
+from autonomy.scenario.situation import Situation
+
+
+class OtherVehicle(Settings):
+    model_config = ConfigDict(populate_by_name=True)
+
+    vehicle: str | dict[str, Any]
+    tree: str | dict[str, Any]
+    inputs: dict[str, Any] = Field(default_factory=dict)
+    start: Pose | None = None
+    """x, y and yaw."""
+    s: float | None = None
+    """In place of `start`: metres along the world's path."""
+    offset: float = 0.0
+    """With `s`: metres to the left of the path."""
+    kind: str = Field(default="car", alias="class")
+    """What an object list calls it."""
+
+    @model_validator(mode="after")
+    def _starts_one_way(self) -> "OtherVehicle":
+        if (self.start is None) == (self.s is None) or (self.offset and self.s is None):
+            raise ValueError("a vehicle needs either `start: [x, y, yaw]`, or `s` with an optional `offset`")
+        return self
+
+    def start_in(self, world: World) -> Pose | None:
+        return world.path.pose_at(self.s, self.offset) if self.s is not None and world.path else self.start
 
 
 class WorldSection(Settings):
@@ -23,23 +60,40 @@ class WorldSection(Settings):
     lane: Lane | None = None
     start: Pose | None = None
     """x, y and yaw. Without it, the start of the path, or else (0, 0, 0)."""
-    obstacles: list[Disc] = Field(default_factory=list)
+    obstacles: list[AnyObstacle] = Field(default_factory=list)
+    vehicles: list[OtherVehicle] = Field(default_factory=list)
+    """Others, which run trees of their own."""
 
 
 class Event(Settings):
-    at: NonNegativeFloat
+    """It happens once: at a time, after a count of laps, or when a condition first holds."""
+
+    at: NonNegativeFloat | None = None
     """Seconds from the start."""
+    laps: PositiveInt | None = None
+    """Laps done."""
+    when: Written | None = None
+    """A condition."""
     set: dict[str, Any] | None = None
     """New values for keys of the tree."""
     fault: Fault | None = None
     send: dict[str, JsonValue] | None = None
     """A message from the fleet."""
+    obstacle: AnyObstacle | None = None
+    """One that appears. Its `from` and `until` count from the event."""
 
     @model_validator(mode="after")
     def _does_something(self) -> "Event":
-        if self.set is None and self.fault is None and self.send is None:
-            raise ValueError("an event needs `set`, `fault` or `send`")
+        if [self.at, self.laps, self.when].count(None) != 2:
+            raise ValueError("an event needs one of `at`, `laps` and `when`")
+        if all(action is None for action in (self.set, self.fault, self.send, self.obstacle)):
+            raise ValueError("an event needs `set`, `fault`, `send` or `obstacle`")
         return self
+
+    def is_due(self, now: Situation) -> bool:
+        if self.at is not None:
+            return self.at < now.simulator.time + INSTANT
+        return self.when.holds(now.lookup) if self.when else now.lookup("laps") >= self.laps
 
 
 class Until(Settings):
@@ -48,6 +102,8 @@ class Until(Settings):
     laps: PositiveInt | None = None
     distance: PositiveFloat | None = None
     """Metres driven."""
+    when: Written | None = None
+    """A condition."""
 
 
 class ScenarioFile(Settings):
@@ -55,8 +111,10 @@ class ScenarioFile(Settings):
 
     version: Literal[1] = 1
     doc: str = ""
-    vehicle: str
-    """A bundled name or a file."""
+    extends: str | None = None
+    """A bundled scenario or a file, of which this one gives only what differs."""
+    vehicle: str | dict[str, Any]
+    """A bundled name, a file, or {extends: NAME, …} with what differs from that."""
     tree: str | dict[str, Any]
     """A bundled name, a file, or a tree written in place."""
     inputs: dict[str, Any] = Field(default_factory=dict)
@@ -69,4 +127,4 @@ class ScenarioFile(Settings):
     time_limit: PositiveFloat = 300.0
     """Simulated seconds. Unless it is given, a log is played to its end."""
     expect: Expect = Expect()
-    """For each metric a value, or {min, max}."""
+    """For each metric a value, or {min, max}; and conditions over time."""

@@ -16,6 +16,7 @@ from matplotlib.patches import Circle, Polygon
 from matplotlib.transforms import Affine2D
 
 from autonomy.core.arrays import Array
+from autonomy.core.box import Box
 from autonomy.core.geometry import Pose
 from autonomy.core.grid import FREE, OCCUPIED, Grid
 from autonomy.core.marks import Mark
@@ -135,8 +136,13 @@ def _draw_obstacles(axes: Axes, simulator: Simulator) -> None:
             axes.plot([o.x for o in way], [o.y for o in way], color=BAD, linewidth=0.8, linestyle=":", zorder=3)
             shown[number] = way[-1]
     for count, obstacle in enumerate(shown.values()):
-        circle = Circle((obstacle.x, obstacle.y), obstacle.radius, fill=obstacle.id in present, color=BAD, zorder=5)
-        axes.add_patch(circle).set_label(None if count else "obstacle")
+        patch = (
+            Polygon(obstacle.corners)
+            if isinstance(obstacle, Box)
+            else Circle((obstacle.x, obstacle.y), obstacle.radius)
+        )
+        patch.set(fill=obstacle.id in present, color=BAD, zorder=5, label=None if count else "obstacle")
+        axes.add_patch(patch)
 
 
 def _draw_marks(axes: Axes, marks: Mapping[tuple[str, str], Mark], vehicle: Pose) -> None:

@@ -17,7 +17,8 @@ class Progress:
     def __init__(self, path: Path, lane: Lane | None, vehicle: Vehicle, start: Pose) -> None:
         self._path, self._lane, self._corners = path, lane, vehicle.corners
         self._window = WINDOW + 2 * vehicle.length + vehicle.limits.speed * vehicle.period
-        self._half_diagonal = math.hypot(vehicle.length, vehicle.width) / 2
+        self._half_size = vehicle.length / 2, vehicle.width / 2
+        self._half_diagonal = math.hypot(*self._half_size)
         nearest = self._match(start.x, start.y, None)
         along = path.match(start.x, start.y, heading=start.yaw, tolerance=math.pi / 4)
         self._s = self._first_s = (along if along and along.distance < nearest.distance + SAME_PLACE else nearest).s
@@ -25,6 +26,8 @@ class Progress:
         self.offset = nearest.offset
         """Metres to the left of the path."""
         self.lane_violations = 0
+        self.lane_room = math.inf
+        """The least room between the footprint and the lane's edges, as if the lane were straight. Negative outside."""
 
     @property
     def share(self) -> float:
@@ -44,6 +47,11 @@ class Progress:
         self._s, self.offset = match.s, match.offset
         if self._path.closed and self.share >= self.laps + FIRST_LAP_SHARE:
             self._lap_ends.append(time)
+        if self._lane:
+            turned = pose.yaw - match.heading
+            sideways = self._half_size[0] * abs(math.sin(turned)) + self._half_size[1] * abs(math.cos(turned))
+            room = min(self._lane.left - match.offset, self._lane.right + match.offset) - sideways
+            self.lane_room = min(self.lane_room, room)
         if self._lane and match.distance + self._half_diagonal > min(self._lane.left, self._lane.right):
             offsets = [self._match(x, y, self._s).offset for x, y in pose.to_world(self._corners).tolist()]
             self.lane_violations += max(offsets) > self._lane.left or min(offsets) < -self._lane.right

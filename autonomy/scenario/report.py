@@ -43,6 +43,11 @@ class Report:
         return all(expectation.passed for expectation in self.expectations)
 
     @property
+    def margin(self) -> float:
+        """The least of the expectations' margins."""
+        return min(expectation.margin for expectation in self.expectations)
+
+    @property
     def failures(self) -> list[str]:
         return [str(expectation) for expectation in self.expectations if not expectation.passed]
 

@@ -31,7 +31,7 @@ class Run:
         self._closing.callback(self.runtime.close)
         self.files = {**scenario.files, **read_in_set_up}
         try:
-            self.stage = Stage(scenario, out)
+            self.stage = Stage(scenario, out, self.runtime)
             self._closing.callback(self.stage.close)
             if self.stage.out:
                 self._record(self.stage.out / "run.mcap")

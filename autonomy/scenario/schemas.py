@@ -22,6 +22,8 @@ def schema_of(kind: str, registry: Registry) -> dict[str, Any]:
     if kind == "tree":
         return _DIALECT | tree
     schema = ScenarioFile.model_json_schema()
+    schema["anyOf"] = [{"required": schema.pop("required")}, {"required": ["extends"]}]
+    schema["properties"]["extends"]["examples"] = list(bundled("scenario"))
     schema["$defs"] |= tree.pop("$defs")
     schema["properties"]["tree"]["anyOf"] = [{"type": "string", "examples": list(bundled("tree"))}, tree]
     schema["properties"]["vehicle"]["examples"] = list(bundled("vehicle"))

@@ -5,6 +5,7 @@ import os
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
+from typing import Any
 
 from autonomy.platforms.ros.session import Session
 from autonomy.platforms.ros.signals import Signals
@@ -39,11 +40,20 @@ def serve_scenario(
 
 def _as_seen_from_outside(scenario: Scenario) -> Scenario:
     """Without the expectations that only the tree's own process could judge."""
-    unseen = [name for name in _OF_THE_TREE if getattr(scenario.expect, name) is not None]
-    if scenario.expect.outcome in ("success", "failure"):
+    expect = scenario.expect
+    unseen = [name for name in _OF_THE_TREE if getattr(expect, name) is not None]
+    if expect.outcome in ("success", "failure"):
         unseen.append("outcome")
-    if unseen:
+    changes: dict[str, Any] = dict.fromkeys(unseen)
+    beyond = {keys[:2]: condition for keys, condition in expect.conditions() if condition.needs_the_tree}
+    for word, _ in beyond:
+        rules = enumerate(getattr(expect, str(word)))
+        changes[str(word)] = tuple(rule for number, rule in rules if (word, number) not in beyond)
+    if unseen := unseen + [f"`{condition}`" for condition in beyond.values()]:
         _log.warning("not judged, since the tree runs elsewhere: %s", ", ".join(unseen))
     if any(event.set or event.send is not None for event in scenario.events):
         _log.warning("`set` and `send` events do not reach a tree that runs elsewhere")
-    return replace(scenario, expect=scenario.expect.model_copy(update=dict.fromkeys(unseen)))
+    for condition in (scenario.until.when, *(event.when for event in scenario.events)):
+        if condition and condition.needs_the_tree:
+            _log.warning("`%s` is never known, since the tree runs elsewhere", condition)
+    return replace(scenario, expect=expect.model_copy(update=changes))

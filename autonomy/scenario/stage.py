@@ -2,7 +2,6 @@
 
 import os
 from array import array
-from collections import deque
 from collections.abc import Iterable
 from pathlib import Path as FilePath
 from time import perf_counter
@@ -17,15 +16,19 @@ from autonomy.core.marks import Mark
 from autonomy.core.messages import Message
 from autonomy.core.observation import Observation
 from autonomy.engine.node import FAILURE, SUCCESS
+from autonomy.engine.runtime import Runtime
 from autonomy.engine.tick import Tick
 from autonomy.formats.files import write_atomically
 from autonomy.platforms.log.player import LogPlayer
 from autonomy.platforms.sim.body import INSTANT
 from autonomy.platforms.sim.simulator import Simulator
-from autonomy.scenario.expectations import Outcome, judge
+from autonomy.scenario.expectations import Outcome
+from autonomy.scenario.judge import Judge
 from autonomy.scenario.loader import Scenario
 from autonomy.scenario.metrics import Meter
 from autonomy.scenario.report import Halt, Report, Timing
+from autonomy.scenario.situation import Situation
+from autonomy.scenario.traffic import Traffic
 from autonomy.scenario.trajectory import TrajectoryWriter
 
 FLEET = "@fleet"  # the topic of a `send` event
@@ -34,21 +37,27 @@ REST_TICKS = 2  # so that the trajectory shows the vehicle standing
 
 
 class Stage:
-    """Call `observe` and `step` in turn until there is an `outcome`, and then `finish`."""
+    """Call `observe` and `step` in turn until there is an `outcome`, and then `finish`.
 
-    def __init__(self, scenario: Scenario, out: str | os.PathLike[str] | None = None) -> None:
+    `runtime` is the tree's, if that runs in this process.
+    """
+
+    def __init__(
+        self, scenario: Scenario, out: str | os.PathLike[str] | None = None, runtime: Runtime | None = None
+    ) -> None:
         self.scenario, self.out = scenario, None if out is None else FilePath(out)
         log, world = scenario.log, scenario.world
         self.simulator = LogPlayer(log, world) if log else Simulator(scenario.vehicle, world, scenario.seed)
+        self.traffic = Traffic(scenario.others, self.simulator, scenario.seed)
         self.meter = Meter(self.simulator)
         self.outcome: Outcome | None = "collision" if self.simulator.collision else None
-        self._events = deque(scenario.events)
+        self.now = Situation(self.simulator, self.meter, runtime)
+        self._judge, self._events = Judge(scenario.expect), list(scenario.events)
         self._trajectory = _begin_folder(self.out) if self.out else None
-        self._command = Command()
         self._resting = 0
+        self._until = ""
         self._began: float | None = None
         self._wall_time = 0.0
-        self._tick: Tick | None = None
         self._durations = array("f")
         self._halt: Halt | None = None
         self._halted = False
@@ -78,8 +87,10 @@ class Stage:
         """Start the events that are due. The observation has their messages, and then `others`."""
         self._began = self._began or perf_counter()
         due = []
-        while self._events and self._events[0].at < self.simulator.time + INSTANT:
-            event = self._events.popleft()
+        for event in [event for event in self._events if event.is_due(self.now)]:
+            self._events.remove(event)
+            if event.obstacle:
+                self.traffic.add_obstacle(event.obstacle)
             if event.fault:
                 self.simulator.inject(event.fault)
             if event.set:
@@ -95,10 +106,14 @@ class Stage:
             self._take_in(tick)
         if self._trajectory:
             self._trajectory.add(simulator.time, simulator.state, command)
-        self._command = command
+        self.now.command = command
+        self._judge.watch(self.now)
+        self.traffic.lead()
         simulator.step(command)
         self.meter.add_state()
         self.outcome = self._ending()
+        if self.outcome:
+            self._judge.watch(self.now)
         self._wall_time = perf_counter() - (self._began or perf_counter())
 
     def finish(self) -> Report:
@@ -106,7 +121,7 @@ class Stage:
         outcome, metrics = self.outcome or "time_limit", self.meter.metrics()
         ticks = np.percentile(self._durations, (50, 99)).tolist() if self._durations else [None, None]
         timing = Timing(ticks[0], ticks[1], self.simulator.time / self._wall_time if self._wall_time else 0.0)
-        judged = judge(self.scenario.expect, outcome, metrics, self._root_result() == "failure")
+        judged = self._judge.judged(self.now, outcome, metrics, self._root_result() == "failure")
         report = Report(
             self.scenario.name, self.scenario.seed, outcome, self._why(), self._halt, metrics, judged, timing
         )
@@ -120,13 +135,14 @@ class Stage:
 
     def close(self) -> None:
         """Write the trajectory's last row: the state that ended the run, with the command still in force."""
+        self.traffic.close()
         if self._trajectory:
-            self._trajectory.add(self.simulator.time, self.simulator.state, self._command)
+            self._trajectory.add(self.simulator.time, self.simulator.state, self.now.command or Command())
             self._trajectory.close()
             self._trajectory = None
 
     def _take_in(self, tick: Tick) -> None:
-        self._tick = tick
+        self.now.tick = tick
         self._durations.append(tick.duration * 1e3)
         self.meter.add_tick(tick)
         if tick.marks:
@@ -140,15 +156,22 @@ class Stage:
         self._halted = reason is not None
 
     def _root_result(self) -> Outcome | None:
-        status = self._tick.status if self._tick else None
+        status = self.now.tick.status if self.now.tick else None
         return "success" if status is SUCCESS else "failure" if status is FAILURE else None
 
-    def _lapped(self) -> bool:
-        laps, progress = self.scenario.until.laps, self.meter.progress
-        return bool(laps and progress and progress.laps >= laps)
+    def _reached(self) -> str | None:
+        """Which of the ends in `until` it has come to, in words."""
+        until, progress = self.scenario.until, self.meter.progress
+        if self.simulator.exhausted:
+            return "played the log to its end"
+        if until.laps and progress and progress.laps >= until.laps:
+            return "drove its laps"
+        if until.distance and self.meter.distance >= until.distance:
+            return "drove its distance"
+        return f"came to `{until.when}`" if until.when and until.when.holds(self.now.lookup) else None
 
     def _ending(self) -> Outcome | None:
-        simulator, until = self.simulator, self.scenario.until
+        simulator = self.simulator
         if simulator.collision:
             return "collision"
         out_of_time = simulator.time > self.scenario.time_limit - INSTANT
@@ -156,12 +179,13 @@ class Stage:
             turning = simulator.vehicle.differential and abs(simulator.state.yaw_rate) > REST_SPEED
             self._resting = 0 if turning or abs(simulator.state.speed) > REST_SPEED else self._resting + 1
             return result if self._resting >= REST_TICKS or out_of_time or not simulator.obeys else None
-        if simulator.exhausted or self._lapped() or (until.distance and self.meter.distance >= until.distance):
+        if words := self._reached():
+            self._until = words
             return "until"
         return "time_limit" if out_of_time else None
 
     def _why(self) -> str:
-        simulator, tick, tree = self.simulator, self._tick, self.scenario.tree
+        simulator, tick, tree = self.simulator, self.now.tick, self.scenario.tree
         state = simulator.state
         if self.outcome == "collision":
             return f"hit {simulator.collision} at ({state.x:.2f}, {state.y:.2f}), at {abs(state.speed):.2f} m/s"
@@ -170,11 +194,7 @@ class Stage:
             leaves = [(node, note) for node, status, note in failed if status is FAILURE and not node.children]
             causes = [f"`{node.name}` failed" + (f" ({note})" if note else "") for node, note in leaves]
             return tick.error or ": ".join(["the tree failed", *causes[-1:]])
-        if self.outcome == "until" and simulator.exhausted:
-            return "played the log to its end"
-        if self.outcome == "until":
-            return "drove its laps" if self._lapped() else "drove its distance"
-        words = {"success": "the tree succeeded", "time_limit": "ran to its time limit"}
+        words = {"success": "the tree succeeded", "time_limit": "ran to its time limit", "until": self._until}
         return words.get(self.outcome or "", "was cut short")
 
 

@@ -55,7 +55,7 @@ expect:
         ({"world": {"obstacles": [{"at": [1, 1], "speed": 1, "radius": 1}]}}, "`speed` go with `s`"),
         ({"world": {"obstacles": [{"at": [1, 1], "from": 2, "until": 1, "radius": 1}]}}, "later than `from`"),
         ({"world": {"map": CIRCUIT, "start": [0, 3, 0]}}, "in a wall"),
-        ({"events": [{"at": 1}]}, "needs `set`, `fault` or `send`"),
+        ({"events": [{"at": 1}]}, "needs `set`, `fault`, `send` or"),
         ({"events": [{"at": 1, "fault": {"sensor": "scans", "kind": "dropout"}}]}, "Did you mean `scan`?"),
         ({"events": [{"at": 1, "set": {"pace": 1}}]}, "no key `pace`"),
         ({"tree": "follow_gap", "events": [{"at": 1, "set": {"speed": "fast"}}]}, "should be a number"),
@@ -113,4 +113,4 @@ def test_a_world_loads_without_a_tree_that_is_not_there():
 
 
 def test_every_metric_can_be_expected():
-    assert list(Expect.model_fields) == ["outcome", *(field.name for field in fields(Metrics))]
+    assert set(Expect.model_fields) >= {field.name for field in fields(Metrics)}

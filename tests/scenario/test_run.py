@@ -151,7 +151,7 @@ def test_events_reach_the_tree_as_messages_in_the_order_of_their_times():
 )
 def test_a_failed_run_says_what_was_measured_and_how_it_ended(root, keys, failure, ending):
     report = run(root, **keys)
-    assert (report.passed, report.failures) == (False, [failure])
+    assert [each.finding for each in report.expectations if not each.passed] == [failure]
     assert ending in report.ending
 
 

@@ -10,10 +10,10 @@ from autonomy.core.geometry import Pose
 from autonomy.core.messages import Message
 from autonomy.core.observation import Observation
 from autonomy.core.obstacle import Obstacle
-from autonomy.core.raycast import shorten_by_discs
 from autonomy.core.scan import Scan
 from autonomy.platforms.log.log import Log
 from autonomy.platforms.sim.collisions import gap
+from autonomy.platforms.sim.scene import shorten_by_obstacles
 from autonomy.platforms.sim.simulator import Simulator
 from autonomy.platforms.sim.state import State
 from autonomy.platforms.sim.world import World
@@ -80,7 +80,6 @@ def with_obstacles(scan: Scan, pose: Pose, obstacles: Sequence[Obstacle]) -> Sca
     if not obstacles or not scan.valid:
         return scan
     hits = np.full(len(scan.ranges), np.inf)
-    discs = np.array([(obstacle.x, obstacle.y, obstacle.radius) for obstacle in obstacles])
-    shorten_by_discs(hits, pose.compose(Pose(*scan.origin)), scan.directions, discs)
+    shorten_by_obstacles(hits, pose.compose(Pose(*scan.origin)), scan.directions, obstacles)
     in_front = (hits < scan.range_max) & ~(scan.ranges <= hits)
     return replace(scan, ranges=np.where(in_front, np.where(hits > scan.range_min, hits, -np.inf), scan.ranges))

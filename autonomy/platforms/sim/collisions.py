@@ -1,8 +1,13 @@
 """Whether the footprint, swept along a trail of states, touches a wall or an obstacle."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from autonomy.core.arrays import Array
+from autonomy.core.box import Box
+from autonomy.core.geometry import Pose, wrap_angle
 from autonomy.core.grid import OCCUPIED, Grid
 from autonomy.core.kernel import kernel
 from autonomy.core.obstacle import Obstacle
@@ -21,15 +26,44 @@ def wall_contact(vehicle: Vehicle, trail: Array, walls: Grid) -> str | None:
     return {_WALL: "a wall", _OUTSIDE: "the edge of the map"}.get(contact)
 
 
+def wall_gap(vehicle: Vehicle, pose: Pose, walls: Grid, most: float) -> float:
+    """From the footprint's edge to the nearest wall, to within half a cell; `most` if none is nearer."""
+    x, y, yaw = pose.relative_to(walls.origin)
+    size = float(walls.resolution)
+    half = (vehicle.length / 2 / size, vehicle.width / 2 / size)
+    return min(_nearest_cell(walls.cells, x / size, y / size, yaw, half, most / size) * size, most)
+
+
 def touches(vehicle: Vehicle, trail: Array, before: Obstacle, after: Obstacle) -> bool:
     """Whether the footprint met an obstacle that moved from `before` to `after` meanwhile."""
+    if isinstance(before, Box) and isinstance(after, Box):
+        return _sweep_box(vehicle, trail, before, after)
     half = (vehicle.length / 2, vehicle.width / 2)
     return _sweep_disc(trail, half, (before.x, before.y, after.x, after.y), after.radius)
 
 
 def gap(vehicle: Vehicle, x: float, y: float, yaw: float, obstacle: Obstacle) -> float:
     """From the edge of the footprint at a pose to the obstacle's edge; negative where they overlap."""
+    if isinstance(obstacle, Box):
+        return Box.at(Pose(x, y, yaw), (vehicle.length, vehicle.width)).gap_to(obstacle)
     return _reach(obstacle.x - x, obstacle.y - y, yaw, (vehicle.length / 2, vehicle.width / 2)) - obstacle.radius
+
+
+def _sweep_box(vehicle: Vehicle, trail: Array, before: Box, after: Box) -> bool:
+    """Goes on each time by as much as cannot close the gap."""
+    steps, shift = len(trail) - 1, np.diff(trail[:, :3], axis=0)
+    dx, dy, turn = after.x - before.x, after.y - before.y, wrap_angle(after.yaw - before.yaw)
+    own = np.hypot(shift[:, 0], shift[:, 1]) + abs(shift[:, 2]) * math.hypot(vehicle.length, vehicle.width) / 2
+    motion = steps * float(own.max()) + math.hypot(dx, dy) + abs(turn) * after.radius
+    share = 0.0
+    while True:
+        step = min(int(share * steps), steps - 1)
+        x, y, yaw = (trail[step, :3] + (share * steps - step) * shift[step]).tolist()
+        box = replace(before, x=before.x + share * dx, y=before.y + share * dy, yaw=before.yaw + share * turn)
+        room = gap(vehicle, x, y, yaw, box)
+        if room < 0 or share == 1 or not room < motion * (1 - share):
+            return room < 0
+        share = min(share + max(room, SWEEP_STEP) / motion, 1.0)
 
 
 @kernel
@@ -37,6 +71,19 @@ def _reach(dx: float, dy: float, yaw: float, half: tuple[float, float]) -> float
     """From the footprint's edge to a point at (dx, dy) from its centre."""
     cos, sin = math.cos(yaw), math.sin(yaw)
     return math.hypot(max(abs(cos * dx + sin * dy) - half[0], 0.0), max(abs(cos * dy - sin * dx) - half[1], 0.0))
+
+
+@kernel
+def _nearest_cell(cells: Array, x: float, y: float, yaw: float, half: tuple[float, float], most: float) -> float:
+    """All is in cells, each of which is taken as a disc."""
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    span_x, span_y = half[0] * abs(cos) + half[1] * abs(sin) + most, half[0] * abs(sin) + half[1] * abs(cos) + most
+    least = math.inf
+    for row in range(max(int(y - span_y), 0), min(int(y + span_y) + 1, cells.shape[0])):
+        for column in range(max(int(x - span_x), 0), min(int(x + span_x) + 1, cells.shape[1])):
+            if cells[row, column] == OCCUPIED:
+                least = min(least, _reach(column + 0.5 - x, row + 0.5 - y, yaw, half))
+    return max(least - 0.5, 0.0)
 
 
 @kernel

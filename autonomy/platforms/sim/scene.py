@@ -1,39 +1,67 @@
 """A world while it runs: where its obstacles are, and what a ray meets."""
 
+from collections.abc import Callable, Sequence
+from itertools import count
+
 import numpy as np
 
 from autonomy.core.arrays import Array
+from autonomy.core.box import Box
 from autonomy.core.geometry import Pose
 from autonomy.core.obstacle import Obstacle
 from autonomy.core.raycast import RayCaster, shorten_by_discs
-from autonomy.platforms.sim.world import Disc, World
+from autonomy.platforms.sim.world import Placement, World
 
 
 class Scene:
     def __init__(self, world: World) -> None:
         self.world = world
         self._caster = RayCaster(world.walls) if world.walls else None
-        self._placed: list[tuple[Disc, float, Obstacle]] = []  # each disc, with when and where it was last asked for
-        for disc in world.obstacles:
-            self.add(disc)
+        self._ids = count()
+        self._placed: dict[int, tuple[Placement, float, Obstacle]] = {}  # with when and where it was last asked for
+        self._vehicles: dict[int, Callable[[float, int], Box]] = {}
+        for placement in world.obstacles:
+            self.add(placement)
 
-    def add(self, disc: Disc) -> None:
-        self._placed.append((disc, disc.since, disc.placed(disc.since, self.world.path, len(self._placed))))
+    def add(self, placement: Placement) -> None:
+        number = next(self._ids)
+        self._placed[number] = placement, placement.since, placement.placed(placement.since, self.world.path, number)
+
+    def add_vehicle(self, footprint: Callable[[float, int], Box]) -> None:
+        """`footprint` is given a time and an id."""
+        self._vehicles[next(self._ids)] = footprint
 
     def obstacles_at(self, time: float) -> list[Obstacle]:
         """Those that exist at `time`, on the map. An obstacle keeps its `id`."""
         present = []
-        for number, (disc, asked, obstacle) in enumerate(self._placed):
-            if disc.exists_at(time):
-                if asked != time and disc.moves:
-                    obstacle = disc.placed(time, self.world.path, number)
-                    self._placed[number] = disc, time, obstacle
+        for number, (placement, asked, obstacle) in self._placed.items():
+            if placement.exists_at(time):
+                if asked != time and placement.moves:
+                    obstacle = placement.placed(time, self.world.path, number)
+                    self._placed[number] = placement, time, obstacle
                 present.append(obstacle)
-        return present
+        return present + [footprint(time, number) for number, footprint in self._vehicles.items()]
+
+    def discs_at(self, time: float) -> list[Obstacle]:
+        """The same, with each box as a row of discs."""
+        return [
+            disc for each in self.obstacles_at(time) for disc in (each.discs() if isinstance(each, Box) else [each])
+        ]
 
     def ranges(self, time: float, pose: Pose, directions: Array, reach: float) -> Array:
         """Metres to the first wall or obstacle along each direction from `pose`; `reach` or more where it is free."""
         ranges = self._caster.cast(pose, directions, reach) if self._caster else np.full(len(directions), np.inf)
-        if obstacles := self.obstacles_at(time):
-            shorten_by_discs(ranges, pose, directions, np.array([(o.x, o.y, o.radius) for o in obstacles]))
+        shorten_by_obstacles(ranges, pose, directions, self.obstacles_at(time))
         return ranges
+
+
+def shorten_by_obstacles(ranges: Array, pose: Pose, directions: Array, obstacles: Sequence[Obstacle]) -> None:
+    """Cut `ranges`, in place, where a ray from `pose` meets a disc or a box."""
+    discs = []
+    for obstacle in obstacles:
+        if isinstance(obstacle, Box):
+            np.minimum(ranges, obstacle.ranges_from(pose, directions), out=ranges)
+        else:
+            discs.append((obstacle.x, obstacle.y, obstacle.radius))
+    if discs:
+        shorten_by_discs(ranges, pose, directions, np.array(discs))

@@ -78,13 +78,13 @@ class PoseModel:
 
 
 class ObjectModel:
-    """Lists the world's discs in range, and no walls. Nothing hides anything else."""
+    """Lists the world's obstacles in range, and no walls. Nothing hides anything else."""
 
     def __init__(self, sensor: ObjectSensor, random: np.random.Generator) -> None:
         self._sensor, self._random = sensor, random
 
     def measure(self, stamp: float, state: State, scene: Scene) -> ObjectList:
-        sensor, obstacles = self._sensor, scene.obstacles_at(stamp)
+        sensor, obstacles = self._sensor, scene.discs_at(stamp)
         discs = np.array([(each.x, each.y, each.radius) for each in obstacles]).reshape(-1, 3)
         discs[:, :2] = state.pose.to_local(discs[:, :2])
         seen = sensor.covers(discs[:, :2], discs[:, 2]) & (self._random.random(len(discs)) >= sensor.missed)

@@ -1,10 +1,13 @@
 """What only the simulator and the metrics know: walls, a reference line, a lane and obstacles."""
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass
+from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import ConfigDict, Discriminator, Field, NonNegativeFloat, PositiveFloat, Tag, model_validator
 
+from autonomy.core.box import Box
 from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
 from autonomy.core.obstacle import Obstacle
@@ -19,12 +22,11 @@ class Lane(Settings):
     """Metres to its right edge."""
 
 
-class Disc(Settings):
+class Placement(Settings):
     """An obstacle, placed either `at` a point or at `s` along the world's path."""
 
     model_config = ConfigDict(populate_by_name=True)
 
-    radius: PositiveFloat
     at: tuple[float, float] | None = None
     """Where it appears: x and y."""
     velocity: tuple[float, float] = (0.0, 0.0)
@@ -43,7 +45,7 @@ class Disc(Settings):
     """What it is, such as `pedestrian` or `car`."""
 
     @model_validator(mode="after")
-    def _is_placed_one_way(self) -> "Disc":
+    def _is_placed_one_way(self) -> "Placement":
         if (self.at is None) == (self.s is None):
             raise ValueError("an obstacle needs either `at: [x, y]` or `s`, and not both")
         if (self.offset or self.speed) if self.s is None else any(self.velocity):
@@ -60,17 +62,51 @@ class Disc(Settings):
         """What is there at time zero was there before, too: a late sensor's first reading shows it."""
         return self.since <= max(time, 0.0) and (self.until is None or time < self.until)
 
-    def placed(self, time: float, path: Path | None, number: int) -> Obstacle:
+    @abstractmethod
+    def placed(self, time: float, path: Path | None, number: int) -> Obstacle: ...
+
+    def _motion(self, time: float, path: Path | None) -> tuple[Pose, tuple[float, float]]:
+        """Its place, with the path's heading if it is on that, and its velocity."""
         age = max(time - self.since, 0.0)
         if self.at is not None:
             (x, y), (vx, vy) = self.at, self.velocity
-            return Obstacle(x + vx * age, y + vy * age, self.radius, vx, vy, self.kind, number)
+            return Pose(x + vx * age, y + vy * age), self.velocity
         if path is None or self.s is None:
             raise ValueError("an obstacle placed by `s` needs a world with a path")
         s = self.s + self.speed * age
-        x, y, heading = path.pose_at(s, self.offset)
+        pose = path.pose_at(s, self.offset)
         speed = self.speed if path.closed or 0 <= s <= path.length else 0.0
-        return Obstacle(x, y, self.radius, speed * math.cos(heading), speed * math.sin(heading), self.kind, number)
+        return pose, (speed * math.cos(pose.yaw), speed * math.sin(pose.yaw))
+
+
+class Disc(Placement):
+    """A round obstacle."""
+
+    radius: PositiveFloat
+
+    def placed(self, time: float, path: Path | None, number: int) -> Obstacle:
+        (x, y, _), velocity = self._motion(time, path)
+        return Obstacle(x, y, self.radius, *velocity, self.kind, number)
+
+
+class Block(Placement):
+    """A rectangular obstacle."""
+
+    size: tuple[PositiveFloat, PositiveFloat]
+    """Length and width, in place of `radius`."""
+    yaw: float = 0.0
+    """Of its length: from the x axis, or with `s` from the path's heading."""
+
+    def placed(self, time: float, path: Path | None, number: int) -> Obstacle:
+        pose, velocity = self._motion(time, path)
+        return Box.at(pose.compose(Pose(yaw=self.yaw)), self.size, velocity, self.kind, number)
+
+
+def _shape_of(written: Any) -> str:
+    return "block" if isinstance(written, Block) or (isinstance(written, dict) and "size" in written) else "disc"
+
+
+AnyObstacle = Annotated[Annotated[Disc, Tag("disc")] | Annotated[Block, Tag("block")], Discriminator(_shape_of)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,4 +117,4 @@ class World:
     path: Path | None = None
     lane: Lane | None = None
     start: Pose = Pose()
-    obstacles: tuple[Disc, ...] = ()
+    obstacles: tuple[Placement, ...] = ()
