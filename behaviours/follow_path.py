@@ -35,6 +35,7 @@ class FollowPath(Leaf):
     path: Path = reads("path", "The waypoints, in the frame of `pose`.")
     pose: Pose = reads("pose", "Where the vehicle is.", fresh=0.5)
     speed: float | None = param(None, "Top speed, m/s. By default the vehicle's cruise speed.", ge=0)
+    reverse: bool = param(False, "Drive it backwards: the rear leads, and the path runs in the order of travel.")
     speed_from: Literal["curvature", "file"] = param(
         "curvature", "Below `speed`, go as fast as the bends allow, or at the speeds that came with the path."
     )
@@ -90,7 +91,8 @@ class FollowPath(Leaf):
     def update(self) -> Status:
         speed, last = self.context.speed or 0.0, self.context.verdict.command
         top_speed = self.vehicle.cruise.speed if self.speed is None else self.speed
-        steering = self._follower.step(self.path, self.pose, speed, last.speed, top_speed, last.steer)
+        step = self._follower.step_back if self.reverse else self._follower.step
+        steering = step(self.path, self.pose, speed, last.speed, top_speed, last.steer)
         self._draw(steering)
         if steering.remaining <= self.tolerance:
             return self._finish(steering, speed)

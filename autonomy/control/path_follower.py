@@ -1,7 +1,7 @@
 """Drive along a path: keep the place on it, steer by pure pursuit, and choose the speed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -112,6 +112,15 @@ class PathFollower:
             curvature = min(max(self._vehicle.curvature_of(Command(1.0, angle)), -lock), lock)
         return Steering(wanted, curvature, 0.0, (x, y), way, match, remaining)
 
+    def step_back(
+        self, path: Path, pose: Pose, speed: float, commanded: float, top_speed: float, steered: float = 0.0
+    ) -> Steering:
+        """As `step`, with the rear leading: it is the same problem for the vehicle turned half round."""
+        turned, top_speed = pose.compose(Pose(yaw=math.pi)), min(top_speed, self._vehicle.limits.reverse_speed)
+        seen = self.step(path, turned, -speed, -commanded, top_speed, -steered)
+        target, way = (-seen.target[0], -seen.target[1]), None if seen.way is None else -seen.way
+        return replace(seen, speed=-seen.speed, curvature=-seen.curvature, target=target, way=way)
+
     def _anticipated(self, s: float, lead: float, reach: float, pivot: float) -> float:
         """The bend `lead` metres on, less what pure pursuit would steer from right on the path.
 
@@ -123,7 +132,8 @@ class PathFollower:
         here, before, after = np.interp((s, s + lead - span, s + lead + span), stretch.s, self._headings).tolist()
         first, last = np.searchsorted(stretch.s, (s, s + 2 * reach)).tolist()
         bend = (after - before) / (2 * span)
-        ideal = Pose(*(float(np.interp(s, stretch.s, axis)) for axis in stretch.points.T), here - bend * pivot)
+        x, y = (float(np.interp(s, stretch.s, axis)) for axis in stretch.points.T)
+        ideal = Pose(x, y, here - bend * pivot)
         x, y, _ = look_ahead(
             ideal.to_local(stretch.points[min(max(first - 1, 0), len(stretch.points) - 2) : last + 2]), reach
         )

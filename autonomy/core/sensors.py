@@ -31,6 +31,25 @@ class Sensor(Settings):
         return max(SILENT_PERIODS / self.rate, SHORTEST_TIMEOUT)
 
 
+class ScanFilter(Settings):
+    """What to take out of each scan before the tree and the guard see it. Recordings keep the whole scan."""
+
+    range_min: NonNegativeFloat = 0.0
+    """Nearer hits are unknown, m."""
+    range_max: PositiveFloat | None = None
+    """The lidar is believed this far, m."""
+    aperture: Annotated[float, Field(gt=0, le=6.3)] = math.tau
+    """Beams outside this angle, centred on the lidar's x axis, are unknown, rad."""
+    outline: bool = True
+    """Hits inside the footprint are the vehicle's own body, and unknown."""
+
+    @model_validator(mode="after")
+    def _leaves_something(self) -> "ScanFilter":
+        if self.range_max is not None and self.range_max <= self.range_min:
+            raise ValueError("`range_max` must be beyond `range_min`")
+        return self
+
+
 class Lidar(Sensor):
     kind: Literal["scan"]
     type: Literal["sensor_msgs/msg/LaserScan"] = "sensor_msgs/msg/LaserScan"
@@ -45,6 +64,7 @@ class Lidar(Sensor):
     range_max: PositiveFloat = 30.0
     noise: NonNegativeFloat = 0.0
     """Standard deviation of a range, m."""
+    filter: ScanFilter | None = None
 
 
 class Odometer(Sensor):

@@ -57,7 +57,7 @@ class Lookout:
             reading = observation.sensors.get(name)
             if isinstance(reading, Scan | ObjectList) and reading.valid and reading.stamp != self._stamps.get(name):
                 self._stamps[name] = reading.stamp
-                if pose is None:
+                if pose is None or not len(reading.points if isinstance(reading, Scan) else reading.discs):
                     tracker.update(reading.stamp, np.empty((0, 3)))
                 else:
                     then = pose.compose(self._reckoning.motion(observation.time, reading.stamp))

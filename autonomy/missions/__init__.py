@@ -1,0 +1,1 @@
+"""Missions to named stations: taking orders, planning the trip, and reporting."""
