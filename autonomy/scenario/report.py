@@ -51,6 +51,12 @@ class Report:
     def failures(self) -> list[str]:
         return [str(expectation) for expectation in self.expectations if not expectation.passed]
 
+    @property
+    def explanation(self) -> str:
+        """How it ended, what failed and why the vehicle last stopped, a line each."""
+        halt = [f"Last held back at {stop.time:.2f} s: {stop.reason}"] if (stop := self.last_stop) else []
+        return "\n".join([f"{self.scenario}, seed {self.seed}: {self.ending}", *self.failures, *halt])
+
     def as_dict(self) -> dict[str, Any]:
         return {"version": REPORT_VERSION, "passed": self.passed, **asdict(self)}
 

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from xml.etree import ElementTree
 
 SHORT = "vehicle: explorer\ntree: {root: {drive: {speed: 1, seconds: 1}}}\n"
 CHATTY = '''
@@ -41,6 +42,28 @@ def test_scenarios_of_one_name_get_a_folder_each(cli, write, tmp_path):
     result = cli("run", write("a/s.yaml", SHORT), write("b/s.yaml", SHORT), "--json", "--out", "o")
     assert [report["passed"] for report in json.loads(result.stdout)] == [True, True]
     assert sorted(file.parent.name for file in tmp_path.glob("o/*/report.json")) == ["s", "s-2"]
+
+
+def test_a_folder_runs_its_scenarios_and_nothing_else_and_junit_keeps_the_users_words_as_text(cli, write, tmp_path):
+    write("suite/_base.yaml", "vehicle: explorer")
+    write("suite/car.yaml", "extends: explorer")
+    write("suite/map.yaml", "image: map.png")
+    write("suite/good.yaml", "extends: _base.yaml\ntree: {root: succeed}")
+    write("suite/more/<a&b>.yml", 'extends: ../good.yaml\ntree: {root: {emergency_stop: {reason: "]]>\\a"}}}\n')
+    sets = ("--set", "time_limit=1", "--set", "expect.always=time < 0.5")
+    assert cli("run", "suite", *sets, "--junit", "ci/junit.xml").returncode == 1
+    (suite,) = ElementTree.parse(tmp_path / "ci/junit.xml").getroot()
+    assert [suite.get(count) for count in ("tests", "failures", "errors")] == ["2", "1", "0"]
+    assert [(case.get("name"), case.find("failure") is None) for case in suite] == [("good", True), ("<a&b>", False)]
+    assert "time is 0.5 (at 0.50 s, in emergency_stop)" in suite[1].find("failure").get("message")
+    assert "]]>" in suite[1].findtext("failure")
+
+
+def test_a_broken_scenario_in_a_folder_is_an_error_in_junit_too(cli, write, tmp_path):
+    write("suite/good.yaml", SHORT)
+    write("suite/broken.yaml", "vehicle: [")
+    assert cli("run", "suite", "--junit", "junit.xml").returncode == 2
+    assert "broken.yaml" in ElementTree.parse(tmp_path / "junit.xml").findtext(".//error")
 
 
 def test_nothing_runs_if_any_scenario_is_bad(cli, write, tmp_path):

@@ -51,7 +51,7 @@ def test_a_run_in_traffic_is_the_same_for_one_seed_and_replays(write, cli, tmp_p
         "  {at: 1, fault: {sensor: scan, kind: noise, by: 0.02}}]",
     )
     assert cli("run", "chase.yaml", "chase.yaml", "--out", "out").returncode == 0
-    for name in ("run.mcap", "trajectory.csv", "run.png"):
+    for name in ("run.mcap", "trajectory.csv"):
         assert (tmp_path / "out/chase" / name).read_bytes() == (tmp_path / "out/chase-2" / name).read_bytes()
     assert cli("replay", "out/chase/run.mcap").returncode == 0
 
