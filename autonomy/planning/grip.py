@@ -10,7 +10,7 @@ from autonomy.core.kernel import kernel
 from autonomy.core.vehicle import GRAVITY, Vehicle
 
 # Shares of friction × g across, speeding up and braking. Braking is the least, since it unloads the rear tyres.
-_LINEAR_TYRES = (1.08, 0.9, 0.6)
+_LINEAR_TYRES = (1.07, 0.9, 0.6)
 _SATURATING_TYRES = (0.78, 0.65, 0.45)
 _USABLE_LOCK = 0.8  # of the tightest turn; the rest is for understeer and for corrections
 

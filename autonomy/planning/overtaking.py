@@ -1,7 +1,8 @@
 """What to do about traffic on a raceline: stay on it, pass, or trail.
 
 The line being driven is kept for as long as it is clear, so the side of a pass does not flicker. When it is not, the
-quickest way round that the car can take at its present speed replaces it. With no such way, the car trails.
+quickest way round that the car can take at its present speed replaces it. With no such way, the car trails. A car
+that is off its line gets a way back in the same manner, since steering straight for the line may cut a corner.
 """
 
 import math
@@ -12,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from autonomy.core.arrays import Array
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, wrap_angle
 from autonomy.core.obstacle import Obstacle
 from autonomy.core.path import Match, Path
 from autonomy.core.vehicle import Vehicle
@@ -25,6 +26,7 @@ Traffic = Literal["clear", "passing", "blocked", "too close"]
 # These are in vehicle lengths.
 _BEHIND = 1.2  # how far behind the centre a thing must be to have been passed
 _TRAILING_GAP = 2.6  # from the centre to where the line is taken, at rest
+_ASTRAY, _ASTRAY_SLOW = 0.5, 0.15  # from the line, at speed and when setting off: the way onto it is then planned
 _RUN_UP = 10.0  # enough to steer round anything, and so the furthest that it is worth backing off
 
 _KEPT = 0.6  # of the clearance: a line that still has this much is clear
@@ -55,6 +57,7 @@ class Overtaker:
         self._passes = Passes(plan, vehicle.length, vehicle.width / 2 + clearance, self._stopping)
         self._s: float | None = None
         self._line, self._along, self._planned = plan.line, 0.0, -math.inf
+        self._passing = False
         self._cornered = False  # standing before something with room beside it that the car cannot steer to
 
     def advise(self, time: float, pose: Pose, speed: float, obstacles: Sequence[Obstacle]) -> Advice:
@@ -63,14 +66,15 @@ class Overtaker:
         found = (rival_of(each, self._centre, self.raceline, s, speed, _BEHIND * self._size) for each in obstacles)
         rivals = sorted((rival for rival in found if rival and rival.gap <= self._sight), key=lambda rival: rival.gap)
         free, blocker = self._free_run(here.s, rivals)
-        if blocker and blocker.speed < _SLOWER * blocker.pace and time - self._planned >= _REPLAN:
+        needed = blocker.speed < _SLOWER * blocker.pace if blocker else self._astray(pose, here, speed)
+        if needed and time - self._planned >= _REPLAN:
             self._planned = time
             line, room = self._passes.quickest(s, self._committed(pose, here, speed), speed, rivals)
-            self._cornered = line is None and room and speed < _STANDING and blocker.standing
+            self._cornered = line is None and room and speed < _STANDING and blocker is not None and blocker.standing
             if line is not None:
-                self._line, self._along = line, 0.0
+                self._line, self._along, self._passing = line, 0.0, bool(rivals)
                 free, blocker = self._free_run(0.0, rivals)
-        traffic: Traffic = "clear" if self._line is self.raceline else "passing"
+        traffic: Traffic = "passing" if self._passing else "clear"
         if blocker is None or blocker.gap < 0:  # braking would not help with one that is coming from behind
             self._cornered = False
             return Advice(traffic, self._line, self._grip.speed, rivals)
@@ -96,8 +100,13 @@ class Overtaker:
             if here and here.distance < window and self._line.length - here.s > self._stopping:
                 self._along = here.s
                 return match.s, here
-            self._line = self.raceline
+            self._line, self._passing = self.raceline, False
         return match.s, match
+
+    def _astray(self, pose: Pose, here: Match, speed: float) -> bool:
+        if speed >= _SLOW:
+            return here.distance > _ASTRAY * self._size
+        return here.distance / self._size + abs(wrap_angle(pose.yaw - here.heading)) > _ASTRAY_SLOW
 
     def _free_run(self, along: float, rivals: list[Rival]) -> tuple[float, Rival | None]:
         """How far the line is clear, and who is in the way there."""

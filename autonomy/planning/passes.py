@@ -1,7 +1,7 @@
 """Lines that leave the raceline, go round rivals, and come back to it.
 
 The walls and the rivals bound the offset from the raceline at each point ahead. Each choice of sides gives one such
-corridor, and the straightest line through it is a candidate.
+corridor, and the straightest line through it is a candidate. With no rivals, it is the way onto the raceline.
 """
 
 import itertools
@@ -23,6 +23,7 @@ from autonomy.planning.swerve import straightest
 _SPACING = 0.6
 _REJOIN = 9.0  # from the last place that is avoided, back to the raceline
 _TOLERANCE = 0.05  # by which a line may leave its corridor
+_UNHURRIED = 0.1  # further from the walls, when there is no one to make room for
 _PULL = 0.002  # toward the raceline, 1/length⁴
 
 _GRIP_SHARE = 0.85  # of the lateral grip: a pass is less smooth than the raceline
@@ -75,15 +76,18 @@ class Passes:
     def _stations(self, s: float, start: Array, rivals: list[Rival]) -> tuple[Array, Array]:
         """Rows of the raceline's table, for the pass and for its tail. The first ones are moved to `start`."""
         ahead, spacing = np.hypot(*(start - start[0]).T), _SPACING * self._size
-        end = max(rival.gap + rival.travel for rival in rivals) + _REJOIN * self._size
+        end = max((rival.gap + rival.travel for rival in rivals), default=0.0) + _REJOIN * self._size
         distances = np.append(ahead, np.arange(ahead[-1] + spacing, end + self._tail, spacing))
         table, count = self._raceline.interpolate(self._table, s + distances), np.searchsorted(distances, end)
         table[: len(start), _PLACE] = start
+        if not rivals:
+            table[:, [_LEFT, _RIGHT]] = np.maximum(table[:, [_LEFT, _RIGHT]] - _UNHURRIED * self._size, 0.0)
         return table[:count], table[count:]
 
     def _corridors(self, table: Array, rivals: list[Rival], held: int) -> Iterator[tuple[Array, Array]]:
         """The bounds on the offsets, for each choice of sides that leaves a way through."""
-        right_wall, left_wall, options = -table[:, _RIGHT], table[:, _LEFT], []
+        right_wall, left_wall = -table[:, _RIGHT], table[:, _LEFT]
+        options = [[(right_wall, left_wall)]]
         for number, rival in enumerate(rivals):
             right, left = self._forbidden(rival, table)
             sides = [(np.fmax(right_wall, left), left_wall), (right_wall, np.fmin(left_wall, right))]

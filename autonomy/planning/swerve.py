@@ -25,13 +25,17 @@ def straightest(points: Array, left: Array, low: Array, high: Array, pull: float
     `pull` (1/m⁴) weighs a squared offset against a squared curvature, which costs more as it nears `lock`.
     The first `held` points and the last two stay.
     """
-    return _descend(*map(frozen, (points, left, low, high)), float(pull), float(lock), held)
+    # From a guess with a kink where the held points end, it would settle on a line with a hook there.
+    guess = np.zeros(len(points))
+    guess[held:-1] = np.linspace((points[held - 1] - points[held]) @ left[held], 0.0, len(points) - held - 1)
+    return _descend(guess, *map(frozen, (points, left, low, high)), float(pull), float(lock), held)
 
 
 @kernel
-def _descend(points: Array, left: Array, low: Array, high: Array, pull: float, lock: float, held: int) -> Array:
+def _descend(
+    offsets: Array, points: Array, left: Array, low: Array, high: Array, pull: float, lock: float, held: int
+) -> Array:
     count = len(points)
-    offsets = np.zeros(count)
     slopes = np.empty(3)
     for step in range(_STEPS):
         spring = _SOFTEST * (_STIFFEST / _SOFTEST) ** min(step / _STIFFENING, 1.0)

@@ -9,6 +9,7 @@ import pytest
 from autonomy.core import messages
 from autonomy.core.errors import InputError
 from autonomy.core.messages import Message
+from autonomy.formats.waypoints import read_path
 from autonomy.scenario.loader import load_scenario
 from autonomy.scenario.run import Run, run_scenario
 
@@ -43,6 +44,17 @@ def test_it_holds_the_line_near_the_limit(race, vehicle, grip):
     assert states(run.ticks) == ["on_the_line"]
     assert 0.85 * grip < run.metrics.accel_p99 < grip
     assert abs(marks(run, "lateral_error")[len(run.ticks) // 5 :]).max() < 0.08
+
+
+@pytest.mark.parametrize(("track", "s"), [("gbr", 166.6), ("mco", 115.5), ("aut", 62.3)])
+def test_from_a_start_in_a_chicane_it_gets_onto_the_line_unaided(shared, simulate, track, s):
+    folder = shared / "data" / "tracks"
+    start = read_path(folder / f"{track}_centerline.csv").pose_at(s)
+    known = {"map": str(folder / f"{track}.yaml"), "start": list(start)}
+    metrics = simulate("race", time_limit=2, inputs=known, world=known).metrics
+    assert metrics.guard_interventions == 0
+    assert metrics.distance > 9
+    assert metrics.accel_p99 < 12
 
 
 def test_with_no_start_it_races_the_way_that_it_faces(race):
