@@ -8,6 +8,7 @@ import numpy as np
 from py_trees.common import Status
 
 from autonomy.core.arrays import Array
+from autonomy.core.roadside import ROADSIDE
 from autonomy.engine.tick import Tick
 
 STATUSES = (Status.INVALID, Status.RUNNING, Status.SUCCESS, Status.FAILURE)
@@ -86,8 +87,9 @@ class Digester:
         if self._guarded and not tick.interventions:
             self._events.append((row, "clear", "the guard lets go"))
         self._holds, self._guarded = set(holds), bool(tick.interventions)
-        # A topic's messages may come in every tick; the runtime's own are what people did.
-        self._events += [(row, "message", each.topic) for each in tick.observation.messages if each.topic[:1] == "@"]
+        # A topic's messages, and a roadside unit's, may come in every tick; the others are what people did.
+        topics = [each.topic for each in tick.observation.messages]
+        self._events += [(row, "message", topic) for topic in topics if topic[:1] == "@" and topic != ROADSIDE]
 
 
 def _numbers(tick: Tick, truth: Mapping[str, Any]) -> dict[str, float]:

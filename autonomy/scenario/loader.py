@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path as FilePath
 from typing import Any, TypeVar
 
@@ -14,6 +14,7 @@ from autonomy.core.vehicle import Vehicle
 from autonomy.engine.loader import load_tree, read_tree
 from autonomy.engine.registry import Plugin, Registry
 from autonomy.engine.spec import Tree
+from autonomy.fleet.gateway import Wiring
 from autonomy.formats import files
 from autonomy.formats.document import Table, place_of, placed, plain, with_value
 from autonomy.formats.map_server import read_walls
@@ -22,6 +23,7 @@ from autonomy.formats.validation import validated
 from autonomy.formats.vehicle_file import load_vehicle
 from autonomy.formats.waypoints import path_from
 from autonomy.platforms.log.log import Log
+from autonomy.platforms.sim.roadside import RoadsideUnit
 from autonomy.platforms.sim.world import World
 from autonomy.scenario.expectations import Expect
 from autonomy.scenario.inheritance import ScenarioSource, read_scenario
@@ -49,6 +51,8 @@ class Scenario:
     expect: Expect
     files: Mapping[FilePath, bytes]
     log: Log | None = None  # played in place of the simulator
+    roadside: tuple[RoadsideUnit, ...] = ()
+    wiring: Wiring = field(default_factory=Wiring)  # to a fleet manager; from the command line alone
     others: tuple[Other, ...] = ()
 
     @property
@@ -104,6 +108,7 @@ def load_scenario(
         expect=file.expect,
         files=kept,
         log=log,
+        roadside=tuple(file.world.roadside),
         others=tuple(filter(None, others)),
     )
 

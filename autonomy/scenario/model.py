@@ -17,6 +17,7 @@ from autonomy.core.geometry import Pose
 from autonomy.core.settings import Settings
 from autonomy.platforms.sim.body import INSTANT
 from autonomy.platforms.sim.faults import Fault
+from autonomy.platforms.sim.roadside import RoadsideUnit
 from autonomy.platforms.sim.world import AnyObstacle, Lane, World
 from autonomy.scenario.conditions import Written
 from autonomy.scenario.expectations import Expect
@@ -63,6 +64,8 @@ class WorldSection(Settings):
     obstacles: list[AnyObstacle] = Field(default_factory=list)
     vehicles: list[OtherVehicle] = Field(default_factory=list)
     """Others, which run trees of their own."""
+    roadside: list[RoadsideUnit] = Field(default_factory=list)
+    """Units that see the obstacles over any wall, and send them to the vehicle."""
 
 
 class Event(Settings):
@@ -77,8 +80,8 @@ class Event(Settings):
     set: dict[str, Any] | None = None
     """New values for keys of the tree."""
     fault: Fault | None = None
-    send: dict[str, JsonValue] | None = None
-    """A message from the fleet."""
+    send: dict[str, JsonValue] | str | None = None
+    """A message from the fleet, or the text of a frame."""
     obstacle: AnyObstacle | None = None
     """One that appears. Its `from` and `until` count from the event."""
 

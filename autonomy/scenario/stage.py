@@ -1,5 +1,6 @@
 """A scenario's side of a run: the simulator, the events, the metrics and the end. Any tree or node may drive."""
 
+import json
 import os
 from array import array
 from collections.abc import Iterable
@@ -18,9 +19,11 @@ from autonomy.core.observation import Observation
 from autonomy.engine.node import FAILURE, SUCCESS
 from autonomy.engine.runtime import Runtime
 from autonomy.engine.tick import Tick
+from autonomy.fleet.gateway import Gateway
 from autonomy.formats.files import write_atomically
 from autonomy.platforms.log.player import LogPlayer
 from autonomy.platforms.sim.body import INSTANT
+from autonomy.platforms.sim.roadside import Mast
 from autonomy.platforms.sim.simulator import Simulator
 from autonomy.scenario.expectations import Outcome
 from autonomy.scenario.judge import Judge
@@ -31,7 +34,6 @@ from autonomy.scenario.situation import Situation
 from autonomy.scenario.traffic import Traffic
 from autonomy.scenario.trajectory import TrajectoryWriter
 
-FLEET = "@fleet"  # the topic of a `send` event
 REST_SPEED = 1e-3  # m/s, and rad/s for a turn on the spot
 REST_TICKS = 2  # so that the trajectory shows the vehicle standing
 
@@ -54,6 +56,8 @@ class Stage:
         self.now = Situation(self.simulator, self.meter, runtime)
         self._judge, self._events = Judge(scenario.expect), list(scenario.events)
         self._trajectory = _begin_folder(self.out) if self.out else None
+        self._masts = [Mast(unit, n, scenario.vehicle, scenario.seed) for n, unit in enumerate(scenario.roadside)]
+        self._gateway = Gateway(scenario.wiring, self.out if runtime else None)
         self._resting = 0
         self._until = ""
         self._began: float | None = None
@@ -96,14 +100,18 @@ class Stage:
             if event.set:
                 due.append(Message(messages.SET, event.set))
             if event.send is not None:
-                due.append(Message(FLEET, event.send))
-        return self.simulator.observe((*due, *others))
+                self._gateway.receive(event.send if isinstance(event.send, str) else json.dumps(event.send))
+        for mast in self._masts:
+            for message in mast.arrivals(self.simulator.time, self.simulator.obstacles, self.simulator.state):
+                self._gateway.receive(json.dumps(message))
+        return self.simulator.observe((*due, *self._gateway.take(), *others))
 
     def step(self, command: Command, tick: Tick | None = None) -> None:
         """Follow `command` for one period. `tick` is how it came about, if the tree runs in this process."""
         simulator = self.simulator
         if tick:
             self._take_in(tick)
+            self._gateway.observe(tick)
         if self._trajectory:
             self._trajectory.add(simulator.time, simulator.state, command)
         self.now.command = command
@@ -135,6 +143,7 @@ class Stage:
 
     def close(self) -> None:
         """Write the trajectory's last row: the state that ended the run, with the command still in force."""
+        self._gateway.close()
         self.traffic.close()
         if self._trajectory:
             self._trajectory.add(self.simulator.time, self.simulator.state, self.now.command or Command())

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
+from autonomy.core.box import Box
 from autonomy.core.geometry import Pose
 from autonomy.core.obstacle import Obstacle
 from autonomy.core.roadside import CLASSES, FRAME_TYPE, MOST_OBJECTS
@@ -40,7 +41,7 @@ class RoadsideUnit(Settings):
 
 
 class Mast:
-    """A unit at work. Like a real one, it reports the vehicle among the other things."""
+    """A unit at work. Like a real one, it reports the vehicle too, and no walls: no rectangle without a class."""
 
     def __init__(self, unit: RoadsideUnit, number: int, vehicle: Vehicle, seed: int) -> None:
         self._unit, self._number, self._vehicle = unit, number, vehicle
@@ -54,7 +55,8 @@ class Mast:
         count = math.floor((time + INSTANT) * unit.rate)
         if count > self._count and (unit.until is None or time < unit.until):
             self._count = count
-            message = self._message(time, [self._as_obstacle(state), *obstacles])
+            things = [each for each in obstacles if not (isinstance(each, Box) and each.kind == "unknown")]
+            message = self._message(time, [self._as_obstacle(state), *things])
             if self._random.random() >= unit.lost:
                 self._on_their_way.append((time + unit.delay, message))
         arrived = sum(due < time + INSTANT for due, _ in self._on_their_way)

@@ -1,0 +1,1 @@
+"""Fleet and roadside messages, and the link that carries them."""
