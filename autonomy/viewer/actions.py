@@ -1,5 +1,6 @@
 """What a page may do with the token."""
 
+import secrets
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeInt
@@ -7,6 +8,7 @@ from pydantic import Field, NonNegativeInt
 from autonomy.core import messages
 from autonomy.core.errors import InputError, Place, Problem
 from autonomy.core.messages import Message
+from autonomy.core.service import FAST, FLEET, MANUAL_KEY, SLOW, SPEED_KEY
 from autonomy.engine.spec import NodeSpec
 from autonomy.viewer.bench import Bench
 from autonomy.viewer.controls import Controls
@@ -15,6 +17,7 @@ from autonomy.viewer.document import Document, Saving
 from autonomy.viewer.outline import Outline
 from autonomy.viewer.questions import Questions
 from autonomy.viewer.requests import request
+from autonomy.viewer.service import runs_missions
 
 Axis = Literal[-1, 0, 1]
 Metres = Annotated[float, Field(ge=-1e8, le=1e8)]
@@ -41,6 +44,29 @@ class VehicleActions:
     @request
     def teleop(self, forward: Axis, left: Axis) -> None:
         self._controls.drive(forward, left)
+
+    @request
+    def go_to(self, station: int | str) -> None:
+        # A shuttle remembers the ids that it has run, also across a restart.
+        order = {"mission_id": f"panel-{secrets.token_hex(4)}", "attributes": {"to": {"station_id": station}}}
+        self._operate(Message(FLEET, {"type": "mission", **order}))
+
+    @request
+    def cancel_mission(self, id: int | str) -> None:
+        self._operate(Message(FLEET, {"type": "cancel_mission", "mission_id": id}))
+
+    @request
+    def set_speed(self, fast: bool) -> None:
+        self._operate(Message(messages.SET, {SPEED_KEY: FAST if fast else SLOW}))
+
+    @request
+    def set_mode(self, manual: bool) -> None:
+        self._operate(Message(messages.SET, {MANUAL_KEY: manual}))
+
+    def _operate(self, message: Message) -> None:
+        if not runs_missions(self._bench.showing.scene):
+            raise InputError.at(Place(), "This tree runs no missions", "Use the tree `shuttle`.")
+        self._controls.post(message)
 
     @property
     def _controls(self) -> Controls:

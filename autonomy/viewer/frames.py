@@ -14,6 +14,7 @@ from autonomy.viewer.history import History, Moment
 from autonomy.viewer.layers import Layer, encoded, moment_layers, packed
 from autonomy.viewer.outline import Outline
 from autonomy.viewer.scene import Scene
+from autonomy.viewer.service import Service, runs_missions
 from autonomy.viewer.trace import LETTERS, Trace
 from autonomy.viewer.why import explain
 from autonomy.viewer.wording import LONGEST, clipped, key_text, value_text
@@ -29,10 +30,11 @@ class Frames:
     """For one page and one scene. It remembers the layers that the page has, so that a map is sent once."""
 
     def __init__(self, scene: Scene) -> None:
-        assert scene.history and scene.outline
+        assert scene.history and scene.outline and scene.vehicle
         self._scene, self._history, self._outline = scene, scene.history, scene.outline
         self._sent: dict[str, object] = {}
         self._last: int | None = None
+        self._service = Service(scene.history, scene.vehicle.rate) if runs_missions(scene) else None
 
     def frame(self, at: int | None) -> dict[str, Any] | None:
         """That tick or else the newest; None if it is the one that the page has."""
@@ -56,6 +58,7 @@ class Frames:
             "layers": self._layers(moment_layers(self._scene, moment)),
             "blackboard": [_entry(key, moment) for key in sorted(moment.blackboard)],
             "values": _plotted(moment),
+            "service": self._service and self._service.at(moment),
         }
 
     def _layers(self, layers: Iterable[Layer]) -> list[dict[str, Any]]:

@@ -14,6 +14,7 @@ from autonomy.viewer.layers import encoded, world_layers
 from autonomy.viewer.layout import Layout, lay_out
 from autonomy.viewer.outline import Outline
 from autonomy.viewer.requests import request
+from autonomy.viewer.service import runs_missions
 
 _BODIES = {  # what a node from the palette starts with, by its shape
     "composite": "[succeed]",
@@ -117,6 +118,7 @@ class Questions:
         return {
             **{name: getattr(scene, name) for name in ("mode", "title", "doc")},
             **self.described(scene.outline),
+            "missions": runs_missions(scene),
             "can": {name: offered and self._may_act for name, offered in offers.items()},
             "vehicle": vehicle and vehicle.model_dump(include={"name", "length", "width", "rate"}),
             "layers": [encoded(layer) for layer in world_layers(scene.world)],

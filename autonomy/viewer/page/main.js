@@ -5,6 +5,7 @@ import { breakpoints } from "./panels/breakpoints.js";
 import { editor } from "./panels/editor.js";
 import { inspector } from "./panels/inspector.js";
 import { notice } from "./panels/notice.js";
+import { operator } from "./panels/operator.js";
 import { safety } from "./panels/safety.js";
 import { tabs } from "./panels/tabs.js";
 import { timeline } from "./panels/timeline.js";
@@ -15,6 +16,7 @@ import { why } from "./panels/why.js";
 import { world } from "./panels/world.js";
 
 const TABS = [
+  { name: "Operator", mount: operator, wanted: (scene) => scene.missions },
   { name: "Blackboard", mount: blackboard, wanted: (scene) => scene.vehicle !== null },
   { name: "Node", mount: inspector, opensOn: "selection" },
   { name: "Breakpoints", mount: breakpoints, wanted: (scene) => scene.can.debug },
