@@ -109,7 +109,9 @@ def _drawn_graph(file: FilePath, origin: Georeference | None) -> LaneGraph:
         for start, end in pairwise(cuts):
             rows = np.arange(start, end + 1)[:: -1 if backwards else 1]
             if len(set(junctions[rows])) > 1:
-                edges += _edges(rules, line.name or str(count), points[rows], *junctions[rows[[0, -1]]], place)
+                edges += _edges(
+                    rules, line.name or str(count), points[rows], junctions[rows[0]], junctions[rows[-1]], place
+                )
     if not edges:
         raise InputError.at(Place(file), "no line has any length", "Give each two distinct points.")
     named = [each for each in features if each.name and not each.is_line]

@@ -47,7 +47,7 @@ def fit_georeference(points: Array, degrees: Array, max_residual: float) -> Fit:
         raise Unfixed(cause, "Record a longer drive.")
     # Both medians must be of one fix, or a drive across the date line would be anchored half a world away.
     anchor = degrees[moved[np.argmin(np.abs(degrees[moved] - np.median(degrees[moved], axis=0)).sum(axis=1))]].tolist()
-    ground, grid = Georeference(*anchor), Georeference(*anchor, utm=True)
+    ground, grid = Georeference(*anchor), Georeference(anchor[0], anchor[1], utm=True)
     to_grid = complex(_complex(grid.to_local(ground.to_degrees((_PROBE, 0.0))))) / _PROBE  # UTM's scale and turn here
     local = _complex(points[moved])
     measured = _complex(np.nan_to_num(grid.to_local(degrees[moved]), nan=1e8, posinf=1e8, neginf=-1e8)) / to_grid

@@ -147,7 +147,7 @@ def _of_path(path: Path) -> Facts:
 
 
 def _of_georeference(georeference: Georeference | None) -> Facts | None:
-    return georeference and asdict(georeference)
+    return asdict(georeference) if georeference else None
 
 
 def _of_stations(stations: Stations) -> Facts:

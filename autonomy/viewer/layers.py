@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image
 
 from autonomy.core.arrays import Array
+from autonomy.core.box import Box
 from autonomy.core.grid import FREE, OCCUPIED, Grid
 from autonomy.core.marks import Mark
 from autonomy.core.path import Path
@@ -51,8 +52,12 @@ def world_layers(world: Mapping[str, Any]) -> Iterator[Layer]:
 
 def moment_layers(scene: Scene, moment: Moment) -> Iterator[Layer]:
     marks = moment.tick.marks
-    if obstacles := moment.truth.get("obstacles"):
-        discs = Mark("discs", np.array([(each.x, each.y, each.radius) for each in obstacles]))
+    obstacles = moment.truth.get("obstacles") or ()
+    if boxes := [each.corners for each in obstacles if isinstance(each, Box)]:
+        edges = Mark("segments", np.concatenate([np.hstack((each, np.roll(each, 1, axis=0))) for each in boxes]))
+        yield Layer("world boxes", "boxes", edges, edges, {"true": True, "tone": "obstacle"})
+    if round_ones := [(each.x, each.y, each.radius) for each in obstacles if not isinstance(each, Box)]:
+        discs = Mark("discs", np.array(round_ones))
         yield Layer("world obstacles", "obstacles", discs, discs, {"true": True, "tone": "obstacle", "solid": True})
     trail = Mark("line", _trail(scene, moment))
     yield Layer("world trail", "driven", trail, trail, {"true": bool(moment.truth), "tone": "running"})
