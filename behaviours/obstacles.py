@@ -52,9 +52,12 @@ class FindObstacles(_Seeing):
     settling: float = param(
         Sight.settling, "What keeps its place for this many seconds stands, and has no velocity. 0 for never.", ge=0
     )
+    confirm_motion: bool = param(
+        Sight.confirm_motion, "Only what enters or leaves space that a lidar saw free has a velocity, so no wall does."
+    )
 
     def prepare(self) -> None:
-        sight = Sight(self.wall_margin, self.gap, self.largest, self.memory, self.settling)
+        sight = Sight(self.wall_margin, self.gap, self.largest, self.memory, self.settling, self.confirm_motion)
         self._lookout = Lookout(self.vehicle, sight, self.map)
 
     def update(self) -> Status:

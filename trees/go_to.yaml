@@ -13,7 +13,7 @@ inputs:
 root:
   reactive_sequence:
     - localize: {map: $map, start: $start}
-    - find_obstacles: {map: $map}
+    - find_obstacles: {map: $map, confirm_motion: true}
     - sequence:
         - plan_trip: $to
         - subtree:

@@ -31,7 +31,7 @@ root:
             do:
               reactive_sequence:
                 - localize: {map: $map, start: $start, search_speed: 0}
-                - find_obstacles: {map: $map}
+                - find_obstacles: {map: $map, confirm_motion: true}
                 - add_roadside_objects: {units: $roadside_units}
     - missions: {mode: $mode, manual: $manual, speed: $speed, on_link_loss: $on_link_loss, on_mission: $on_mission}
     - state_machine:

@@ -15,7 +15,7 @@ from autonomy.planning.speed_profile import bend_speed, brake_in_time
 from autonomy.planning.spline import smooth_path
 
 THERE = 0.07  # m along the path; a vehicle that is this near its station does not move
-LEAD_IN = 0.25  # vehicle lengths of straight line before the start, so that even a trip of no length has a direction
+LEAD_IN = 1.0  # vehicle lengths of line before the start, so that even a trip of no length has a direction and a bend
 _ALIGNED = math.pi / 4  # between the vehicle's axis and the path, rad
 _LEAST_REACH = 1.0  # m from the path within which even a small vehicle is on it
 _SPACING = 1 / 12  # vehicle lengths between the points of a trip
@@ -79,11 +79,12 @@ class ReferencePath:
         sense = facing if distance == 0 else int(math.copysign(1, distance))
         if sense != facing and not reverses:
             raise NoWay("it lies behind the vehicle, which cannot reverse")
-        s = here + np.linspace(0.0, distance, math.ceil(abs(distance) / path.s[1]) + 1)
         lead_in = LEAD_IN * self._vehicle.length
-        points = np.vstack((path.pose_at(here).to_world((-sense * lead_in, 0.0)), path.points_at(s)))
+        s = np.linspace(here - sense * lead_in, here + distance, math.ceil((lead_in + abs(distance)) / path.s[1]) + 1)
+        beyond, headings = s - (s if path.closed else np.clip(s, 0.0, path.length)), path.headings_at(s)
+        points = path.points_at(s) + beyond[:, None] * np.column_stack((np.cos(headings), np.sin(headings)))
         assert path.widths is not None
-        widths = path.interpolate(path.widths, np.append(here, s))[:, ::sense]
+        widths = path.interpolate(path.widths, s)[:, ::sense]
         return Trip(station, Path(points, widths=widths), lead_in, reverse=sense != facing)
 
     def _place(self, pose: Pose) -> tuple[float, int]:

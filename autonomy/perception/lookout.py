@@ -15,6 +15,7 @@ from autonomy.core.vehicle import Vehicle
 from autonomy.localization.dead_reckoning import DeadReckoning
 from autonomy.perception.clustering import cluster, unmapped
 from autonomy.perception.tracking import Tracker, Tuning
+from autonomy.perception.witness import MotionWitness
 
 _IDS_A_SENSOR = 10**9
 _LISTED_AGILITY = 0.7  # m/s in a second; what perception lists is road traffic, which changes its velocity slowly
@@ -29,6 +30,7 @@ class Sight:
     largest: float = 0.8
     memory: float = Tuning.memory
     settling: float = 0.5
+    confirm_motion: bool = False
 
 
 class Lookout:
@@ -37,12 +39,15 @@ class Lookout:
     def __init__(self, vehicle: Vehicle, sight: Sight, grid: Grid | None = None) -> None:
         self._sight, self._reckoning = sight, DeadReckoning(vehicle)
         self._trackers: dict[str, Tracker] = {}
+        self._witnesses: dict[str, MotionWitness] = {}
         self._stamps: dict[str, float] = {}
         tuning = Tuning(memory=sight.memory, settling=sight.settling)
         for name, sensor in vehicle.sensors.items():
             first_id = len(self._trackers) * _IDS_A_SENSOR
             if sensor.kind == "scan":
                 self._trackers[name] = Tracker(tuning, first_id)
+                if sight.confirm_motion:
+                    self._witnesses[name] = MotionWitness()
                 self._detect(Scan(0.0, np.ones(1), 0.0, 1.0, 0.0, 2.0), Pose(), grid or Grid(np.ones((1, 1)), 1.0))
             elif sensor.kind == "objects":
                 listed = replace(tuning, noise=max(sensor.noise, tuning.noise), agility=_LISTED_AGILITY)
@@ -54,20 +59,25 @@ class Lookout:
             self._reckoning.update(odometry)
         found: tuple[Obstacle, ...] = ()
         for name, tracker in self._trackers.items():
-            reading = observation.sensors.get(name)
+            reading, witness = observation.sensors.get(name), self._witnesses.get(name)
             if isinstance(reading, Scan | ObjectList) and reading.valid and reading.stamp != self._stamps.get(name):
                 self._stamps[name] = reading.stamp
-                if pose is None or not len(reading.points if isinstance(reading, Scan) else reading.discs):
+                if pose is None:
                     tracker.update(reading.stamp, np.empty((0, 3)))
                 else:
                     then = pose.compose(self._reckoning.motion(observation.time, reading.stamp))
                     tracker.update(reading.stamp, self._detect(reading, then, grid), getattr(reading, "kinds", None))
-            found += tracker.obstacles(observation.time)
+                    if witness and isinstance(reading, Scan):
+                        witness.take(reading, then)
+            tracks = tracker.obstacles(observation.time)
+            found += witness.confirmed(tracks, observation.time) if witness else tracks
         return found
 
     def _detect(self, reading: Scan | ObjectList, pose: Pose, grid: Grid | None) -> Array:
         sight = self._sight
         if isinstance(reading, Scan):
+            if not len(reading.points):
+                return np.empty((0, 3))
             points = reading.points if grid is None else unmapped(reading.points, pose, grid, sight.wall_margin)
             discs = cluster(points, reading.origin, sight.gap, sight.largest)
         elif reading.frame == "map":
