@@ -6,6 +6,7 @@ tick      the time of a tick with 50 obstacles in sight, on paths of 1 and 10 km
 """
 
 import argparse
+import contextlib
 import math
 import sys
 import time
@@ -120,16 +121,18 @@ def drive_road(seed: int) -> Drive:
 
 
 def campaign(first: int, count: int) -> None:
+    """Ctrl-C ends it early, with the table for the roads driven so far."""
     drives = []
-    for seed in range(first, first + count):
-        drives.append(drive := drive_road(seed))
-        unsafe = drive.collided or drive.left_lane or drive.to_standing < CLEARANCE
-        if unsafe or (drive.room and (drive.emergency or not drive.passed)) or drive.to_crossing < CLEARANCE:
-            print(f"seed {seed}: {drive}", file=sys.stderr, flush=True)
+    with contextlib.suppress(KeyboardInterrupt):
+        for seed in range(first, first + count):
+            drives.append(drive := drive_road(seed))
+            unsafe = drive.collided or drive.left_lane or min(drive.to_standing, drive.to_crossing) < CLEARANCE
+            if unsafe or (drive.room and (drive.emergency or not drive.passed)):
+                print(f"seed {seed}: {drive}", file=sys.stderr, flush=True)
     roomy = [each for each in drives if each.room]
     quiet = [each for each in roomy if not each.crossed]
     rows = {
-        "roads": count,
+        "roads": len(drives),
         "collisions": sum(each.collided for each in drives),
         "roads with a lane violation": sum(each.left_lane for each in drives),
         "least clearance to a standing obstacle, m": f"{min(each.to_standing for each in drives):.2f}",

@@ -26,7 +26,7 @@ _COMMITTED = 0.4  # s of the line ahead that stay as they are, since the steerin
 _RETRY = 1.0  # s between searches while there is no way past
 _FASTER = 1.15  # times the speed that the blends were made for, at which they are made again
 _EASY_LOCK, _SHARPEST_LOCK = 1 / 7, 0.7  # shares of full lock, for a blend at low speed
-_WORN_MARGIN = LEAST_MARGIN / 4  # of the margin; with less to spare than this, a line is given up
+_WORN_MARGIN = LEAST_MARGIN / 2  # of the margin; with less to spare than this, a line is given up
 _ORBITS_SHOWN, _ZONES_SHOWN = 3, 200
 _FAINTEST = 1e-3  # 1/m; the easy bend at any speed is no slighter
 
@@ -89,7 +89,8 @@ class Avoidance:
             return True
         ahead = {each.id for each in zones.obstacles}
         self._sides = {track: side for track, side in self._sides.items() if track in ahead}
-        met = zones.first_met(self._line.poses, _WORN_MARGIN * self._tuning.margin)
+        spare = _WORN_MARGIN if ahead <= self._met.keys() else LEAST_MARGIN
+        met = zones.first_met(self._line.poses, spare * self._tuning.margin)
         if self.detour.impasse is None:
             return met is not None or (bool(self._sides) and speed > _FASTER * self._planned_speed)
         return met is None or zones.obstacles[met[1]].id != self._blocker or time - self._planned_at >= _RETRY
@@ -126,7 +127,7 @@ class Avoidance:
             self.orbits = self._orbits(zones, sides)
         first = min(int(np.searchsorted(stretch.s, here - vehicle.length)), len(stretch.s) - 2)
         points, impasse = line.poses[first:, :2], None
-        if met:
+        if met and zones.s[met[1]] > here + vehicle.length / 2:  # to stop for what is abeam is to stay beside it
             blocker, attempt = zones.obstacles[met[1]], passing.attempt(gates, met[1])
             s = float(np.hypot(*np.diff(points[: max(met[0] - first, 1)], axis=0).T).sum())
             what = "an obstacle" if blocker.kind == "unknown" else f"the {blocker.kind}"

@@ -21,7 +21,9 @@ from autonomy.roads.profile import Blending, Gate, Knot, evaluate, poses_along
 from autonomy.roads.sweep import encounters, first_intrusion, overhangs
 
 LEAST_MARGIN = 0.3  # the share of the margin without which a gap is not taken
+_SWEPT_SHARE = 0.75  # of that must be left to the swept footprint, which a bend takes a little more from
 _SWERVE = 1.5  # times the cruising lateral acceleration that a late detour may ask for
+_GENTLE_TURN = 0.12  # rad in a vehicle length; a shift that bends no more than this is tracked exactly
 _MOST_GATES = 12
 
 
@@ -63,6 +65,10 @@ class Zones:
         spans = np.searchsorted(centre.s, (np.maximum(self.s - reach, here), self.s + reach))
         radii = self.discs[:, 2]
         self._kept_off = np.array((*self.discs[:, :2].T, radii + tuning.clearance, tuning.scale * radii, *spans)).T
+
+    def beside(self, start: float, end: float) -> Array:
+        """The zones that reach into a stretch of the lane."""
+        return np.flatnonzero((self.s > start - self.radii) & (self.s < end + self.radii))
 
     def first_met(self, poses: Array, spare: float, among: Sequence[int] | None = None) -> tuple[int, int] | None:
         """The first pose that has less than `spare` beyond the clearance, and the zone in which it lies."""
@@ -141,7 +147,7 @@ class Passing:
     def _offsets(self, start: float, end: float, leader: int) -> list[float]:
         """An offset in each gap that the zones beside a stretch leave in the lane, the chosen side first."""
         zones, margin = self._zones, self._tuning.margin
-        beside = np.flatnonzero((zones.s > start - zones.radii) & (zones.s < end + zones.radii))
+        beside = zones.beside(start, end)
         taken = sorted(zip(*(zones.offsets[beside] + self._abeam[beside] * ((-1,), (1,))).tolist(), strict=True))
         left, right = self._room(start, end)
         offsets, low = [], -right
@@ -176,12 +182,18 @@ class Passing:
         ahead = centre.s[part] - free
         if not _can_steer(line.values[part], centre.curvatures[part], ahead, float(self._speed), self._least, *limits):
             return False
-        if self._zones.first_met(line.poses, self._least / 2, [zone for gate in gates for zone in gate.members]):
+        # The steering cannot keep up with a sharp shift, so that needs more room, above all to swing wide.
+        sharpness = np.abs(line.values[part, 2]).max(initial=0.0) * vehicle.length
+        swing, spare = max(sharpness - _GENTLE_TURN, 0.0) * vehicle.length / 4, _SWEPT_SHARE * self._least
+        among = [zone for gate in gates for zone in gate.members]
+        if swing:
+            among += [zone for gate in gates for zone in self._zones.beside(gate.start, gate.end).tolist()]
+        if self._zones.first_met(line.poses, spare + swing / 2, among):
             return False
         if centre.widths is None:
             return True
         beyond = overhangs(line.poses[part], centre, free, vehicle)[:, 0]
-        return not ((beyond > -self._least / 2) & (np.abs(line.values[part, 0]) > self._least)).any()
+        return not ((beyond > -spare - swing) & (np.abs(line.values[part, 0]) > self._least)).any()
 
 
 @kernel

@@ -82,12 +82,14 @@ class Traffic:
                 continue
             if abs(across) <= _DRIFT + _DRIFT_SHARE * abs(along):
                 share = _VEHICLE_CLEARANCE if abs(along) > _VEHICLE_SPEED else 1.0
-                if abs(offset) < body + share * tuning.clearance:
+                abeam = gap < -obstacle.radius  # to wait for that is to stay beside it
+                if abs(offset) < body + share * tuning.clearance and not abeam:
                     ahead.append(Hindrance(obstacle, gap, along))
                 continue
             band = body + _MOVING_CLEARANCE * tuning.clearance
             arrives, leaves = sorted((-offset + side * band) / across for side in (-1, 1))
             if leaves > 0 and arrives < tuning.horizon:
+                along -= min(max(along, -_DRIFT / 2), _DRIFT / 2)  # or its noise, times seconds, would jolt the speed
                 shifts = (along * max(arrives, 0.0), along * min(leaves, tuning.horizon))
                 through = gap + max(shifts) + 2 * obstacle.radius + vehicle.length + tuning.clearance
                 hindrance = Hindrance(obstacle, gap + min(shifts), 0.0, leaves)

@@ -119,6 +119,11 @@ def test_it_yields_to_somebody_who_would_cross_its_way(simulate, begins, yields)
     assert (min(state.speed for state in run.states[120:260]) < 4) == yields
 
 
+def test_it_does_not_stay_beside_something_that_drifts_toward_it(simulate):
+    run = simulate("road", time_limit=22, **road([{"at": [60, -1], "velocity": [0, 0.2], "radius": 0.4}]))
+    assert run.metrics.collisions == 0 and run.states[-1].x > 70
+
+
 def test_follow_target_trails_the_target_and_fails_once_it_is_gone(simulate):
     walker = {"at": [12, 2], "velocity": [2, 0.6], "until": 12, "radius": 0.3, "class": "pedestrian"}
     world = {"start": [0, 0, 0], "obstacles": [walker, {"at": [8, -4], "radius": 0.3}]}
