@@ -24,7 +24,9 @@ class Place:
             return self.label
         here = FilePath.cwd()
         file = self.file.relative_to(here) if self.file.is_relative_to(here) else self.file
-        return f"{file}:{self.line}" if self.line else str(file)
+        if self.line:
+            return f"{file}:{self.line}"
+        return f"{file}, {self.label}" if self.label else str(file)
 
 
 @dataclass(frozen=True)

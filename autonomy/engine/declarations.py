@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, NonNegativeFloat
 
 from autonomy.core.settings import Settings
 
@@ -30,11 +30,37 @@ class Input(Settings):
         return python if self.required or self.default is not None or python is Any else python | None
 
 
+Result = Literal["success", "failure", "running", "children"]
+
+
+class External(Settings):
+    """A node that is not known here, such as one of Nav2's. A script or a plugin must stand in for it."""
+
+    shape: Literal["leaf", "decorator", "composite"] = "leaf"
+    ports: dict[str, Literal["input", "output", "inout"]] = Field(default_factory=dict)
+
+
+class Step(Settings):
+    result: Result = "success"
+    """With `children`, that of its children, ticked as a sequence."""
+    seconds: NonNegativeFloat = 0.0
+    """How long it is RUNNING first."""
+    set: dict[str, Any] = Field(default_factory=dict)
+    """Values for its output ports."""
+
+
+Script = Result | Step | Annotated[list[Result | Step], Field(min_length=1)]
+
+
 class TreeFile(Settings):
     version: Literal[1] = 1
     doc: str = ""
     """What the tree does."""
     inputs: dict[str, Input] | None = None
     """What the tree is told. Each input is a key."""
+    external: dict[str, External] = Field(default_factory=dict)
+    """Nodes that the tree uses and that are not known here."""
+    scripts: dict[str, Script] = Field(default_factory=dict)
+    """What external nodes answer, by name, by kind, or "*" for the rest. A list's last step repeats."""
     root: Any
     """The root node."""

@@ -7,6 +7,7 @@ from typing import Any
 from autonomy.core.errors import InputError, Place, Problem
 from autonomy.core.vehicle import Vehicle
 from autonomy.engine.checks import check_keys, check_nodes
+from autonomy.engine.external import Externals
 from autonomy.engine.parser import Parser, TooLarge
 from autonomy.engine.registry import Plugin, Registry
 from autonomy.engine.spec import Tree
@@ -37,18 +38,19 @@ def load_tree(
     """A tree that is ready to run, or an InputError with all that is wrong with it.
 
     `place` is where the tree is named. `set_outside` are keys that messages will write. With `open_inputs` the
-    inputs need not be given, which suits a tree that is only checked or drawn.
+    inputs need not be given, nor external nodes scripted, which suits a tree that is only checked or drawn.
     """
     registry = plugins if isinstance(plugins, Registry) else Registry(plugins)
     data, given = read_tree(source, place), placed(inputs if inputs is not None else {}, place or Place())
     if not isinstance(given, Table):
         raise InputError.at(place or Place(), "`inputs` is not a mapping", "Write it as {name: value}.")
-    parser = Parser(registry.nodes, registry.values)
+    externals = Externals()
+    parser = Parser(dict(registry.nodes), registry.values, declare=externals.declare)
     try:
         root = parser.tree(data, None if open_inputs and not given else given)
     except TooLarge as error:
         raise InputError(error.problem) from None
-    found = [*parser.problems, *check_keys(parser, root, set_outside)]
+    found = [*parser.problems, *check_keys(parser, root, set_outside), *externals.check(root, to_run=not open_inputs)]
     problems = sorted(dict.fromkeys([*found, *(check_nodes(parser, root, vehicle) if root else ())]), key=_order)
     if root is None or not all(problem.warning for problem in problems):
         raise InputError(*problems)

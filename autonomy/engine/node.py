@@ -118,11 +118,11 @@ class Node(py_trees.behaviour.Behaviour):
         value = blackboard.get(argument.name)
         if value is None or (port.fresh is not None and blackboard.age(argument.name) > port.fresh):
             return None if port.role != "param" or port.default is REQUIRED else port.default
+        if value.__class__ in port.exact:
+            return value
         raw, checked = self._checked.get(port.name, (None, None))
         if value is not raw:
-            is_exact = value.__class__ is port.annotation and not isinstance(value, float)
-            place = Place(label=f"${argument.name}")
-            checked = value if is_exact else self.context.values.convert(port.annotation, value, place, port.name)
+            checked = self.context.values.convert(port.annotation, value, Place(label=f"${argument.name}"), port.name)
             self._checked[port.name] = (value, checked)
         return checked
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path as FilePath
@@ -44,6 +44,7 @@ class Parser:
     initial_places: dict[str, Place] = field(default_factory=dict)
     open_files: list[FilePath | None] = field(default_factory=list)
     guesses: list[type[Node]] = field(default_factory=list)  # what misspelt nodes probably meant
+    declare: "Callable[[Parser, TreeFile, Table], None] | None" = None  # adds the nodes that a file declares
     _paths: Counter[str] = field(default_factory=Counter)
 
     @contextmanager
@@ -60,7 +61,9 @@ class Parser:
         """A tree file with the inputs `given`; with None they are left open. A subtree has an `outer` scope."""
         check_version(data)
         with self.gathering():
-            validated(TreeFile, data)
+            file = validated(TreeFile, data)
+            if self.declare:
+                self.declare(self, file, data)
         declared = data["inputs"] if isinstance(data.get("inputs"), Table) else Table()
         aliases = {}
         for name, value in (given or {}).items():
@@ -102,10 +105,12 @@ class Parser:
             self._paths[path] += 1
         if len(self._paths) > MAX_NODES or path.count("/") > MAX_DEPTH:
             raise TooLarge(place)
+        written = dict(body)
         reader = NodeReader(self, node, body, place, path, scope)
         with self.gathering():
             node.parse(reader)
-        return NodeSpec(node, name, path, place, scope, reader.arguments(), tuple(reader.children), reader.structure)
+        arguments, children = reader.arguments(), tuple(reader.children)
+        return NodeSpec(node, name, path, place, scope, arguments, children, reader.structure, written)
 
     def _input(self, name: str, declared: Table, given: Table | None, scope: Scope) -> None:
         key, place, annotation = scope.resolve(name), place_of(declared, name), Any

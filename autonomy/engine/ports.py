@@ -1,8 +1,8 @@
 """How a node declares its parameters, and the keys that it reads and writes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from functools import cached_property
-from typing import Annotated, Any, Literal, get_type_hints
+from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 from pydantic import Field
 
@@ -44,11 +44,25 @@ class Port:
         """Whether the node can do without a value."""
         return type(None) in members(self.annotation)
 
+    @cached_property
+    def exact(self) -> frozenset[type]:
+        """The classes whose values need no check: any of them will do, and reading them is on the tick's path."""
+        options = members(self.annotation)
+        if self.bounds or any(get_origin(each) is Annotated for each in (self.annotation, *get_args(self.annotation))):
+            return frozenset()
+        plain = {each for each in options if isinstance(each, type) and not get_args(each)}
+        return frozenset(plain - {float} | {tuple for each in options if _holds_objects(each)})
+
     def __get__(self, node: Any, owner: type | None = None) -> Any:
         return self if node is None else node.read_port(self)
 
     def __set__(self, node: Any, value: Any) -> None:
         node.write_port(self, value)
+
+
+def _holds_objects(annotation: Any) -> bool:
+    """Whether it is a tuple of values that only a leaf can have written, such as obstacles."""
+    return get_origin(annotation) is tuple and is_dataclass(get_args(annotation)[0])
 
 
 def param(

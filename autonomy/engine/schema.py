@@ -22,14 +22,16 @@ def tree_schema(registry: Registry) -> Schema:
     definitions = schema.setdefault("$defs", {})
     bodies = {kind: _body(node, registry, definitions) for kind, node in sorted(registry.nodes.items())}
     bare = [{"const": kind, "description": body["description"]} for kind, body in bodies.items() if _may_be_bare(body)]
-    mapping = {
+    mapping: Schema = {
         "type": "object",
         "properties": {**bodies, "name": {"type": "string"}},
         "additionalProperties": False,
         "minProperties": 1,
         "maxProperties": 2,
     }
-    definitions["node"] = {"anyOf": [*bare, mapping]}
+    # By custom, external nodes keep the capitals of the tools that they come from.
+    mapping["patternProperties"] = {"^[A-Z]": {}}
+    definitions["node"] = {"anyOf": [*bare, {"type": "string", "pattern": "^[A-Z]"}, mapping]}
     definitions["Input"]["properties"]["type"]["enum"] = sorted(registry.values.by_name)
     schema["properties"]["root"] = NODE
     return schema

@@ -45,6 +45,7 @@ class NodeSpec:
     arguments: Mapping[str, Any]  # a value or a Key for each port
     children: "tuple[NodeSpec, ...]" = ()
     structure: Any = None  # whatever else the node's own `parse` found, such as transitions
+    written: Mapping[str, Any] = field(default_factory=dict)  # its mapping as the file has it
 
     @property
     def kind(self) -> str:

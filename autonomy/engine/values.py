@@ -39,6 +39,7 @@ PLAIN_TYPES = (
 )
 
 
+@cache
 def members(annotation: Any) -> tuple[Any, ...]:
     """The alternatives of a type, without their constraints."""
     if get_origin(annotation) is Annotated:
@@ -82,7 +83,11 @@ class Values:
 
     def of(self, annotation: Any) -> ValueType | None:
         options = [member for member in members(annotation) if member is not type(None)]
-        return next((kind for kind in self.by_name.values() if [kind.python] == options), None)
+        return (
+            next((kind for kind in self.by_name.values() if kind.python == options[0]), None)
+            if len(options) == 1
+            else None
+        )
 
     def convert(self, annotation: Any, value: Any, place: Place, name: str) -> Any:
         """`value`, which was written at `place` for `name`, as an `annotation`."""

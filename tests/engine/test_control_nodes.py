@@ -29,10 +29,10 @@ def test_a_child_that_is_no_longer_reached_is_halted_once(bench, kind, first):
 
 
 @pytest.mark.parametrize(
-    ("success", "statuses", "halted"), [("all", "RF", ["halt c"]), ("any", "S", ["halt b", "halt c"]), (2, "RRS", [])]
+    ("success", "statuses", "halted"), [("all", "RF", ["halt c"]), ("any", "RS", ["halt b", "halt c"]), (2, "RRS", [])]
 )
 def test_parallel_counts_results_and_halts_the_rest(bench, success, statuses, halted):
-    children = leaves(a="SF", b="RF", c="RRS")
+    children = leaves(a="RSF", b="RF", c="RRS")
     assert bench.statuses(f"{{parallel: {{success: {success}, children: {children}}}}}") == statuses
     assert [entry for entry in bench.log if entry.startswith("halt")] == halted
 

@@ -15,7 +15,7 @@ from autonomy.engine.ports import param
 from autonomy.engine.spec import NodeSpec
 
 
-class _Composite(Node):
+class Composite(Node, composites.Composite):
     shape = "composite"
     shorthand = "children"
 
@@ -28,7 +28,7 @@ class _Composite(Node):
         return {"properties": {"children": {"type": "array", "items": node, "minItems": 1}}, "required": ["children"]}
 
 
-class _Ordered(_Composite):
+class _Ordered(Composite):
     """py_trees does the ticking."""
 
     resumes: ClassVar[bool]
@@ -69,13 +69,14 @@ class ReactiveFallback(_Ordered, composites.Selector):
     resumes = False
 
 
-class Parallel(_Composite, composites.Parallel):
+class Parallel(Composite, composites.Parallel):
     """Tick all children. SUCCESS when enough have succeeded, FAILURE when too few still can; the rest are halted.
 
     A child that has ended keeps its result, except leaves such as `localize` that work only while they are ticked.
     """
 
     success: Literal["all", "any"] | PositiveInt = param("all", "How many must succeed.")
+    failure: int | None = param(None, "How many failures end it, even if enough could still succeed.", ge=1)
 
     @classmethod
     def check(cls, spec: NodeSpec, known: Mapping[str, Any], vehicle: Vehicle | None) -> Iterator[Problem]:
@@ -91,16 +92,16 @@ class Parallel(_Composite, composites.Parallel):
         # py_trees' own policies cannot count, and fail at the first failure.
         if self.status is not RUNNING:
             self.stop(INVALID)
-        for child in self.children:
-            if goes_on(child):
-                self.current_child = child
-                yield from child.tick()
-        statuses = [child.status for child in self.children]
-        wanted = self.success if isinstance(self.success, int) else len(statuses) if self.success == "all" else 1
-        if statuses.count(SUCCESS) >= wanted:
-            self.stop(SUCCESS)
-        elif len(statuses) - statuses.count(FAILURE) < wanted:
-            self.stop(FAILURE)
-        else:
-            self.status = RUNNING
+        self.status, count = RUNNING, len(self.children)
+        wanted = self.success if isinstance(self.success, int) else count if self.success == "all" else 1
+        bearable = min(count - wanted, (self.failure or count) - 1)
+        ended = [child.status for child in self.children if not goes_on(child)]
+        successes, failures = ended.count(SUCCESS), ended.count(FAILURE)
+        for child in filter(goes_on, self.children):
+            self.current_child = child
+            yield from child.tick()
+            successes, failures = successes + (child.status is SUCCESS), failures + (child.status is FAILURE)
+            if successes >= wanted or failures > bearable:
+                self.stop(SUCCESS if successes >= wanted else FAILURE)
+                break
         yield self

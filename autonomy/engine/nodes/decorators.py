@@ -7,7 +7,7 @@ from py_trees import decorators
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
-from autonomy.engine.node import FAILURE, RUNNING, SUCCESS, Node
+from autonomy.engine.node import FAILURE, INVALID, RUNNING, SUCCESS, Node
 from autonomy.engine.parser import NodeReader
 from autonomy.engine.ports import param
 from autonomy.engine.spec import NodeSpec
@@ -84,6 +84,8 @@ class _Loop(Decorator):
     def update(self) -> Status:
         while True:
             resumed = self.decorated.status is RUNNING
+            if not resumed:
+                self.decorated.stop(INVALID)
             status = self.tick_child()
             if status is not self.again_after:
                 return status

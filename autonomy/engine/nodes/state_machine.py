@@ -142,11 +142,12 @@ class StateMachine(Node, composites.Composite):
         self._states = {child.name: child for child in self.children}
         self._triggers = {(each.source, each.after or "when") for each in chart.transitions}
         self._machine = Machine(states=list(self._states), initial=chart.initial, queued=True, auto_transitions=False)
-        for each in chart.transitions:
+        for number, each in enumerate(chart.transitions):
             conditions: list[Any] = [partial(each.when.holds, self.lookup)] if each.when else []
-            taken = partial(self._note, each)
+            taken = partial(self._note, number)
             self._machine.add_transition(each.after or "when", each.source, each.target, conditions, after=taken)
         self._taken: Transition | None = None
+        self.ever_taken: set[int] = set()  # by their place in the chart's transitions
 
     def tick(self) -> Iterator[Behaviour]:
         if self.status is not RUNNING:
@@ -183,8 +184,9 @@ class StateMachine(Node, composites.Composite):
             state.stop(INVALID)
         return self._taken is not None
 
-    def _note(self, transition: Transition) -> None:
-        self._taken = transition
+    def _note(self, number: int) -> None:
+        transition = self._taken = self.spec.structure.transitions[number]
+        self.ever_taken.add(number)
         cause = f"`{transition.when.text}`" if transition.when else transition.after
         self.feedback_message = f"in `{transition.target}`, from `{transition.source}` on {cause}"
 
