@@ -24,7 +24,7 @@ from autonomy.formats.validation import validated
 _log = logging.getLogger(__name__)
 
 _MOST_WAITING, _MOST_A_TICK = 1000, 50  # frames other than the roadside's
-_MOST_REPORTS = 32  # of roadside units, in a tick; the newest count
+_MOST_REPORTS = 16  # of roadside units, in a tick; the newest count
 _WARNING_PERIOD = 5.0  # s within which the same warning is not repeated
 
 
@@ -48,7 +48,7 @@ class Gateway:
         self._journal = Journal(out, live) if out else None
         self._writer = ThreadPoolExecutor(1, "fleet-files") if live else None
         self._waiting: deque[Message] = deque()
-        self._reports: deque[Perception] = deque(maxlen=_MOST_REPORTS)
+        self._reports: deque[dict[str, Any]] = deque(maxlen=_MOST_REPORTS)
         self._warning, self._warned = "", 0.0
         self._link = None
         if wiring.state and wiring.state.remembered:
@@ -65,7 +65,8 @@ class Gateway:
         try:
             message = self._decode(frame)
             if message.get("type") == FRAME_TYPE:
-                self._reports.append(validated(Perception, message.get("attributes"), Place()))
+                report = validated(Perception, message.get("attributes"), Place())
+                self._reports.append(report.model_dump(mode="json", by_alias=True, exclude_defaults=True))
             elif len(self._waiting) < _MOST_WAITING:
                 self._waiting.append(Message(FLEET, message))
             else:
@@ -126,8 +127,8 @@ class Gateway:
             _log.warning("%s", words)
 
 
-def _dated(report: Perception) -> Message:
+def _dated(report: dict[str, Any]) -> Message:
     """The tree has no calendar, so a date becomes an age here, and is recorded as that."""
-    if report.age is None and report.timestamp and report.timestamp > LONGEST_RUN:
-        report = report.model_copy(update={"age": time.time() - report.timestamp})
-    return Message(ROADSIDE, report.model_dump(mode="json", by_alias=True, exclude_defaults=True))
+    if report.get("timestamp", 0) > LONGEST_RUN:
+        report = {"age": time.time() - report["timestamp"], **report}
+    return Message(ROADSIDE, report)

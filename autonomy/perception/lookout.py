@@ -65,13 +65,16 @@ class Lookout:
                 if pose is None:
                     tracker.update(reading.stamp, np.empty((0, 3)))
                 else:
-                    then = pose.compose(self._reckoning.motion(observation.time, reading.stamp))
+                    then = self._pose_at(reading.stamp, pose, observation.time)
                     tracker.update(reading.stamp, self._detect(reading, then, grid), getattr(reading, "kinds", None))
                     if witness and isinstance(reading, Scan):
                         witness.take(reading, then)
             tracks = tracker.obstacles(observation.time)
             found += witness.confirmed(tracks, observation.time) if witness else tracks
         return found
+
+    def _pose_at(self, stamp: float, pose: Pose, now: float) -> Pose:
+        return pose if stamp == now else pose.compose(self._reckoning.motion(now, stamp))
 
     def _detect(self, reading: Scan | ObjectList, pose: Pose, grid: Grid | None) -> Array:
         sight = self._sight

@@ -34,7 +34,7 @@ class Frames:
         self._scene, self._history, self._outline = scene, scene.history, scene.outline
         self._sent: dict[str, object] = {}
         self._last: int | None = None
-        self._service = Service(scene.history, scene.vehicle.rate) if runs_missions(scene) else None
+        self._service = Service(scene.history, scene.vehicle) if runs_missions(scene) else None
 
     def frame(self, at: int | None) -> dict[str, Any] | None:
         """That tick or else the newest; None if it is the one that the page has."""

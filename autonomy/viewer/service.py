@@ -6,6 +6,7 @@ from autonomy.core.errors import InputError
 from autonomy.core.path import Path
 from autonomy.core.service import FAST, FLEET, IGNORED, MANUAL_KEY, SLOW, SPEED_KEY
 from autonomy.core.stations import Station, Stations
+from autonomy.core.vehicle import Vehicle
 from autonomy.viewer.history import History, Moment
 from autonomy.viewer.scene import Scene
 
@@ -19,8 +20,8 @@ def runs_missions(scene: Scene) -> bool:
 class Service:
     """For one page and one scene. The vehicle does not report in every tick, so this looks back for its last word."""
 
-    def __init__(self, history: History, rate: float) -> None:
-        self._history, self._span = history, round(_REMEMBERED * rate)
+    def __init__(self, history: History, vehicle: Vehicle) -> None:
+        self._history, self._vehicle, self._span = history, vehicle, round(_REMEMBERED * vehicle.rate)
         self._index = -1
         self._latest: dict[str, tuple[int, Any]] = {}  # by topic: the tick of its last message, and the data
 
@@ -35,7 +36,7 @@ class Service:
             "manager": state["mission_manager_state"],
             "mission": mission and {name: mission[name] for name in ("mission_id", "state", "eta")},
             "manual": bool(keys.get(MANUAL_KEY)),
-            "speeds": {"slow": SLOW, "fast": FAST, "chosen": keys.get(SPEED_KEY)},
+            "speeds": {"slow": SLOW, "fast": FAST, "chosen": keys.get(SPEED_KEY) or self._vehicle.cruise.speed},
             "ignored": cause if moment.index - when < self._span else "",
         }
 

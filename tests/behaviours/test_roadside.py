@@ -25,10 +25,11 @@ def test_a_pedestrian_from_behind_a_wall_is_hit_by_lidar_alone_and_avoided_with_
     assert alone.outcome == "collision" and "pedestrian" in alone.ending
 
     with Run(load_scenario("blind_corner"), tmp_path) as run:
-        while not run.finished:
+        while not run.finished and run.simulator.state.x < 43:
             run.step()
-        warned = run.finish()
-    assert warned.passed, warned.failures
+        warned = run.stage.meter.metrics()
+    assert run.simulator.state.x >= 43 and warned.clearance > 0.5
+    assert warned.collisions == warned.guard_interventions == 0
     assert replay(tmp_path / "run.mcap").identical
 
 

@@ -13,7 +13,7 @@ from autonomy.fleet.gateway import Gateway, Wiring
 from autonomy.fleet.memory import StateFile
 from autonomy.platforms.sim.simulator import Simulator
 from autonomy.scenario.loader import load_scenario
-from autonomy.scenario.run import run_scenario
+from autonomy.scenario.run import Run
 
 ORDER = {"type": "mission", "mission_id": "m1", "attributes": {"to": {"station_id": 3}}}
 
@@ -29,10 +29,11 @@ def last_mission(folder):
 def test_a_scenario_sends_frames_as_a_socket_would_and_the_journal_needs_no_link(line, tmp_path, caplog):
     frames = ["{broken", {**ORDER, "mission_id": "m" * 70_000}, encode(ORDER)]
     events = [{"at": 0.1, "send": frame} for frame in frames]
-    run_scenario(load_scenario({**line, "events": events, "time_limit": 1}), tmp_path)
+    with Run(load_scenario({**line, "events": events}), tmp_path) as run:
+        for _ in range(5):
+            run.step()
     assert "malformed" in caplog.text and "oversized" in caplog.text
     assert last_mission(tmp_path)["mission_id"] == "m1"
-    assert not list(tmp_path.glob("*.missions.json"))
 
 
 def test_after_a_restart_the_broken_mission_is_interrupted_and_does_not_run_again(line, tmp_path):

@@ -42,7 +42,7 @@ export function operator(app, element) {
       paces[i].title = `${speed} m/s`;
     });
     modes.forEach((mode, i) => press(mode, manual === (i === 0)));
-    refill(ignored, service.ignored, () => prose(service.ignored));
+    refill(ignored, service.ignored, () => prose(service.ignored && `Ignored: ${service.ignored}.`));
   });
 }
 

@@ -7,6 +7,7 @@ import { drivingKeys } from "../world/keys.js";
 import { Legend } from "../world/legend.js";
 import { paintLayers } from "../world/marks.js";
 import { paintGround, paintRuler, paintScan, paintVehicle } from "../world/scenery.js";
+import { paintStationNames } from "../world/stations.js";
 
 /** Painters `(context, camera, app)` of what lies below everything else, in metres on the map. */
 const UNDERLAYS = [paintGround];
@@ -82,6 +83,7 @@ export function world(app, element) {
     if (ghost) paintVehicle(context, app.scene.vehicle, ghost, pixel, "ink", true);
     paintVehicle(context, app.scene.vehicle, pose, pixel, MOOD_TONES[app.frame.why.mood]);
     paintKinds("points");
+    paintStationNames(context, camera, app);
     context.restore();
   }
 
