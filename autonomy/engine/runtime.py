@@ -23,6 +23,7 @@ from autonomy.engine.node import FAILURE, INVALID, RUNNING, SUCCESS, Node, NodeE
 from autonomy.engine.spec import NodeSpec, Tree
 from autonomy.engine.teleop import Teleop
 from autonomy.engine.tick import Tick
+from autonomy.perception.scan_filter import ScanFilters
 from autonomy.safety.guard import Guard
 
 _log = logging.getLogger(__name__)
@@ -51,7 +52,7 @@ class Runtime:
         self.tree, self.vehicle, self.seed = tree, vehicle, seed
         self.status: Status = INVALID
         self.error: str | None = None
-        self.guard = Guard(vehicle, armed)
+        self.guard, self._filters = Guard(vehicle, armed), ScanFilters(vehicle)
         folder = None if out is None else FilePath(out)
         self._context = Context(vehicle, seed, tree.values, Jobs(live), folder, dict(setup_arguments or {}))
         self.blackboard, self.jobs = self._context.blackboard, self._context.jobs
@@ -89,7 +90,8 @@ class Runtime:
         self.blackboard.now = observation.time
         decision = Decision()
         try:
-            self.guard.observe(observation)
+            context.observation = self._filters(observation)
+            self.guard.observe(context.observation)
             if self._zero is None and self.guard.ready:
                 self._zero = observation.time
             if self._zero is not None:
