@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Protocol, TypeVar
 
+from autonomy.core.cloud import Cloud
 from autonomy.core.geometry import Pose
 from autonomy.core.messages import Message
 from autonomy.core.scan import Scan
@@ -78,6 +79,10 @@ class Observation:
     @property
     def scans(self) -> list[Scan]:
         return [reading for reading in self.sensors.values() if isinstance(reading, Scan) and reading.valid]
+
+    @property
+    def clouds(self) -> list[Cloud]:
+        return [reading for reading in self.sensors.values() if isinstance(reading, Cloud) and reading.valid]
 
     @property
     def odometry(self) -> Odometry | None:

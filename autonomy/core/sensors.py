@@ -8,6 +8,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose
+from autonomy.core.pose3 import Pose3
 from autonomy.core.settings import Settings
 
 SILENT_PERIODS = 2.5
@@ -56,6 +57,8 @@ class Lidar(Sensor):
     frame: str = "laser"
     mounting: Pose = Pose()
     """x, y and yaw, from the footprint's centre."""
+    height: NonNegativeFloat = 0.0
+    """Of its plane above the ground, m. It misses what is lower, and meets a ramp. With 0 it does neither."""
     upside_down: bool = False
     beams: Annotated[int, Field(ge=2, le=100_000)] = 360
     field_of_view: Annotated[float, Field(gt=0, le=6.3)] = math.tau
@@ -65,6 +68,46 @@ class Lidar(Sensor):
     noise: NonNegativeFloat = 0.0
     """Standard deviation of a range, m."""
     filter: ScanFilter | None = None
+
+
+class CloudSensor(Sensor):
+    """A 3D lidar. The defaults are those of a Velodyne VLP-16 at 10 Hz."""
+
+    kind: Literal["cloud"]
+    type: Literal["sensor_msgs/msg/PointCloud2"] = "sensor_msgs/msg/PointCloud2"
+    frame: str = "velodyne"
+    mounting: Pose3
+    """x, y and z from the ground below the footprint's centre, then roll, pitch (nose down) and yaw."""
+    rings: Annotated[int, Field(ge=2, le=256)] = 16
+    elevation: tuple[float, float] = (-math.radians(15), math.radians(15))
+    """Of the lowest ring and of the highest, rad."""
+    beams: Annotated[int, Field(ge=16, le=8192)] = 1800
+    """Of one ring, all round."""
+    range_min: NonNegativeFloat = 0.4
+    range_max: Annotated[float, Field(gt=0, le=1000)] = 100.0
+    noise: NonNegativeFloat = 0.0
+    """Standard deviation of a range, m."""
+    mounting_error: Pose3 = Pose3(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    """The simulator adds this to `mounting` for where the lidar truly is."""
+
+    @model_validator(mode="after")
+    def _can_see(self) -> "CloudSensor":
+        if not -math.pi / 2 < self.elevation[0] < self.elevation[1] < math.pi / 2:
+            raise ValueError("`elevation` is the lowest ring's angle and then the highest's, in radians")
+        if max(map(abs, self.mounting[3:])) > math.tau:
+            raise ValueError("the angles of `mounting` are in radians")
+        if self.mounting.z <= 0:
+            raise ValueError("z of `mounting` is the lidar's height above the ground, so more than 0")
+        if self.range_max <= self.range_min:
+            raise ValueError("`range_max` must be beyond `range_min`")
+        return self
+
+    @property
+    def directions(self) -> Array:
+        """Each beam's unit vector in the lidar's own frame, (beams, rings, 3), counter-clockwise from its x axis."""
+        around = np.arange(self.beams)[:, None] * math.tau / self.beams
+        up = np.linspace(*self.elevation, self.rings)
+        return np.stack(np.broadcast_arrays(np.cos(around) * np.cos(up), np.sin(around) * np.cos(up), np.sin(up)), -1)
 
 
 class Odometer(Sensor):
@@ -137,4 +180,4 @@ class ObjectSensor(Sensor):
         return (np.hypot(x, y) - radii <= self.range_max) & (np.abs(np.arctan2(y, x)) <= self.field_of_view / 2)
 
 
-AnySensor = Annotated[Lidar | Odometer | PoseSensor | ObjectSensor, Field(discriminator="kind")]
+AnySensor = Annotated[Lidar | CloudSensor | Odometer | PoseSensor | ObjectSensor, Field(discriminator="kind")]

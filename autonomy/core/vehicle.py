@@ -86,6 +86,8 @@ class Vehicle(Settings):
     steering: Literal["ackermann", "both_axles", "differential"]
     length: PositiveFloat
     width: PositiveFloat
+    height: PositiveFloat | None = None
+    """m. What a 3D lidar sees higher up is not in the way. By default that of the highest such lidar."""
     wheelbase: NonNegativeFloat = 0.0
     base_link: float = 0.0
     """How far ahead of the footprint's centre the ROS base frame lies, m. Negative for a rear axle."""

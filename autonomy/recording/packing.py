@@ -21,6 +21,7 @@ from pydantic_core import PydanticSerializationError, to_json
 
 from autonomy import core
 from autonomy.core.arrays import Array, frozen
+from autonomy.core.cloud import Cloud
 from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
 from autonomy.core.marks import Mark
@@ -40,7 +41,7 @@ _PATH_POSE_BYTES = 10
 _GRID_CELLS_A_BYTE = 25
 
 _PLAIN = frozenset((str, int, bool, type(None)))
-_PUBLISHED = frozenset((Scan, Grid, Path, Mark))
+_PUBLISHED = frozenset((Scan, Cloud, Grid, Path, Mark))
 _ARRAYS = "/autonomy/arrays"
 _LISTED_NUMBERS = 8  # an array of up to this many costs less as text than as a message
 
@@ -121,13 +122,17 @@ class Packer:
         self.weight += _ITEM_BYTES * len(names)
         return packed
 
-    def _publish(self, value: Scan | Grid | Path | Mark) -> dict[str, Any]:
+    def _publish(self, value: Scan | Cloud | Grid | Path | Mark) -> dict[str, Any]:
         """Add the message that Foxglove shows. Returns the fields whose data lies in it."""
         now = self._block.nanoseconds
         if isinstance(value, Scan):
             self.weight += value.ranges.nbytes
             at = self._add(ros.LASER_SCAN, ros.laser_scan(now, scan_frame(self._topic), value))
             return {"ranges": _reference(value.ranges, at)}
+        if isinstance(value, Cloud):
+            self.weight += value.points.nbytes
+            at = self._add(ros.POINT_CLOUD, ros.point_cloud(now, "vehicle", value))
+            return {"points": _reference(value.points, at)}
         if isinstance(value, Grid):
             self.weight += value.cells.size // _GRID_CELLS_A_BYTE
             at = self._add(ros.OCCUPANCY_GRID, ros.occupancy_grid(now, self._frame, value))

@@ -13,14 +13,17 @@ from typing import Any
 import numpy as np
 
 from autonomy.core.arrays import Array
+from autonomy.core.cloud import Cloud
 from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
 from autonomy.core.scan import Scan
+from autonomy.formats import point_cloud2
 from autonomy.recording.container import Schema
 
 LASER_SCAN = "sensor_msgs/msg/LaserScan"
 OCCUPANCY_GRID = "nav_msgs/msg/OccupancyGrid"
 PATH = "nav_msgs/msg/Path"
+POINT_CLOUD = point_cloud2.TYPE
 POSE = "geometry_msgs/msg/PoseStamped"
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
 BYTES = Schema("autonomy/msg/Bytes", "ros2msg", "uint8[] data\n", "cdr")
@@ -38,7 +41,7 @@ def schemas() -> dict[str, Schema]:
     from rosbags.typesys import Stores, get_typestore
 
     store = get_typestore(Stores.ROS2_HUMBLE)
-    names = (LASER_SCAN, OCCUPANCY_GRID, PATH, POSE, TRANSFORMS)
+    names = (LASER_SCAN, OCCUPANCY_GRID, PATH, POINT_CLOUD, POSE, TRANSFORMS)
     return {name: Schema(name, "ros2msg", store.generate_msgdef(name, ros_version=2)[0], "cdr") for name in names}
 
 
@@ -53,6 +56,15 @@ def laser_scan(nanoseconds: int, frame: str, scan: Scan) -> tuple[Any, ...]:
     layout = np.array((scan.angle_min, last, scan.angle_step, 0, 0, scan.range_min, min(scan.range_max, 1e38)), "<f4")
     head = _LITTLE_ENDIAN + _header(nanoseconds, frame) + layout.tobytes() + _COUNT.pack(count)
     return head, scan.ranges, _COUNT.pack(0)
+
+
+def point_cloud(nanoseconds: int, frame: str, cloud: Cloud) -> tuple[Any, ...]:
+    count, size = len(cloud.points), cloud.points.nbytes
+    head = _header(nanoseconds, frame) + struct.pack("<3I", 1, count, len(point_cloud2.FIELDS))
+    for number, name in enumerate(point_cloud2.FIELDS):
+        head += _string(name) + struct.pack("<IB3xI", 4 * number, point_cloud2.FLOAT32, 1)
+    head += struct.pack("<?3x3I", False, point_cloud2.POINT_STEP, size, size)
+    return _LITTLE_ENDIAN + head, cloud.points.tobytes(), struct.pack("?", cloud.valid)
 
 
 def occupancy_grid(nanoseconds: int, frame: str, grid: Grid) -> tuple[Any, ...]:

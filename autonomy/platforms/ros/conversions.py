@@ -15,6 +15,7 @@ from autonomy.core.ros_settings import ACKERMANN
 from autonomy.core.scan import Scan
 from autonomy.core.sensors import Lidar, Odometer, PoseSensor
 from autonomy.core.vehicle import Vehicle
+from autonomy.platforms.ros.clouds import read_cloud, write_cloud
 from autonomy.platforms.ros.object_lists import read_objects, write_objects
 
 _VARIANCE_X, _VARIANCE_Y = 0, 7  # in a 6 × 6 covariance
@@ -98,12 +99,14 @@ def _write_pose(message: Any, fix: PoseFix, sensor: PoseSensor, vehicle: Vehicle
 # By the sensor's kind. A reader takes (message, our stamp, sensor, vehicle), a writer (message to fill, reading, …).
 READERS: dict[str, Callable[..., Reading]] = {
     "scan": _read_scan,
+    "cloud": read_cloud,
     "odometry": _read_odometry,
     "pose": _read_pose,
     "objects": read_objects,
 }
 WRITERS: dict[str, Callable[..., None]] = {
     "scan": _write_scan,
+    "cloud": write_cloud,
     "odometry": _write_odometry,
     "pose": _write_pose,
     "objects": write_objects,

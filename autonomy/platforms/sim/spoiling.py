@@ -2,12 +2,14 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from autonomy.core.arrays import Array
+from autonomy.core.cloud import Cloud
 from autonomy.core.command import Command
 from autonomy.core.geometry import Pose, wrap_angle
 from autonomy.core.objects import ObjectList
@@ -18,6 +20,7 @@ from autonomy.platforms.sim.faults import Fault
 
 WILD_EXPONENTS = (-1, 9)  # finite garbage is of any size between these powers of ten, and of either sign
 WILD_OBJECTS = 8
+WILD_RANGE = 50.0  # m, of a cloud's finite garbage
 
 
 class InForce:
@@ -103,6 +106,9 @@ class SensorFault(InForce):
             ranges = reading.ranges + (self._random.normal(0, size, len(reading.ranges)) if is_noise else size)
             ranges[ranges >= reading.range_max], ranges[ranges <= reading.range_min] = np.inf, -np.inf
             return replace(reading, ranges=ranges)
+        if isinstance(reading, Cloud):
+            errors = self._random.normal(0, size, len(reading.points)) if is_noise else size
+            return _at_ranges(reading, lambda ranges: np.maximum(ranges + errors, 0.0))
         if isinstance(reading, Odometry):
             error = self._random.normal(0, size) if is_noise else size
             seconds, self._last = reading.stamp - (self._last or reading).stamp, reading
@@ -120,6 +126,9 @@ class SensorFault(InForce):
         if isinstance(reading, Scan):
             ranges = self._random.uniform(reading.range_min, reading.range_max, len(reading.ranges))
             return replace(reading, ranges=ranges if self._finite else ranges * np.nan)
+        if isinstance(reading, Cloud):
+            wild = self._random.uniform(0, WILD_RANGE, len(reading.points))
+            return _at_ranges(reading, lambda _: wild if self._finite else wild * np.nan)
         if isinstance(reading, ObjectList):
             discs = self._numbers(WILD_OBJECTS, 3)
             return replace(reading, discs=np.column_stack((discs[:, :2], abs(discs[:, 2]))), kinds=None)
@@ -131,3 +140,11 @@ class SensorFault(InForce):
         if not self._finite:
             return np.full(shape, np.nan)
         return self._random.choice((-1.0, 1.0), shape) * 10 ** self._random.uniform(*WILD_EXPONENTS, shape)
+
+
+def _at_ranges(cloud: Cloud, change: Callable[[Array], Array]) -> Cloud:
+    """With each point moved along its beam."""
+    beams = cloud.points[:, :3] - cloud.mounting[:3]
+    ranges = np.maximum(np.linalg.norm(beams, axis=1), 1e-9)
+    moved = beams * (change(ranges) / ranges)[:, None] + cloud.mounting[:3]
+    return replace(cloud, points=np.column_stack((moved, cloud.points[:, 3])))
