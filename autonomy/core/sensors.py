@@ -8,11 +8,14 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose
+from autonomy.core.lens import Lens
 from autonomy.core.pose3 import Pose3
 from autonomy.core.settings import Settings
 
 SILENT_PERIODS = 2.5
 SHORTEST_TIMEOUT = 0.1
+MOST_PIXELS = 4096 * 4096
+COMPRESSED_IMAGE = "sensor_msgs/msg/CompressedImage"
 MARKER_ARRAY, POSE_ARRAY = "visualization_msgs/msg/MarkerArray", "geometry_msgs/msg/PoseArray"
 
 
@@ -30,6 +33,11 @@ class Sensor(Settings):
     def timeout(self) -> float:
         """How long it may be silent before it is stale."""
         return max(SILENT_PERIODS / self.rate, SHORTEST_TIMEOUT)
+
+    @property
+    def required(self) -> bool:
+        """Whether the guard stops the vehicle, and leaves wait, while it is stale."""
+        return True
 
 
 class ScanFilter(Settings):
@@ -180,4 +188,52 @@ class ObjectSensor(Sensor):
         return (np.hypot(x, y) - radii <= self.range_max) & (np.abs(np.arctan2(y, x)) <= self.field_of_view / 2)
 
 
-AnySensor = Annotated[Lidar | CloudSensor | Odometer | PoseSensor | ObjectSensor, Field(discriminator="kind")]
+class Camera(Sensor):
+    kind: Literal["camera"]
+    type: Literal["sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"] = "sensor_msgs/msg/Image"
+    info_topic: str | None = None
+    """A CameraInfo topic, whose calibration takes the place of the one given here."""
+    frame: str = "camera"
+    mounting: Pose3
+    """x, y, z, roll, pitch and yaw. With no angles it looks ahead, and a positive pitch looks down."""
+    size: tuple[Annotated[int, Field(ge=16, le=4096)], Annotated[int, Field(ge=16, le=4096)]] = (640, 480)
+    """Width and height in pixels."""
+    intrinsics: tuple[PositiveFloat, PositiveFloat, float, float] | None = None
+    """fx, fy, cx and cy, in pixels."""
+    field_of_view: Annotated[float, Field(gt=0, lt=3)] = 1.2
+    """Radians from side to side, for a camera without `intrinsics`."""
+    distortion: Annotated[tuple[float, ...], Field(max_length=8)] = ()
+    """k1, k2, p1, p2, k3, k4, k5, k6 as in CameraInfo, or the first of them; for a `fisheye`, k1 to k4."""
+    fisheye: bool = False
+    """Whether `distortion` is of the equidistant model."""
+    optional: bool = True
+    """Whether the guard lets the vehicle go on while it is silent or blinded. The leaves that use it then decide."""
+    colour: bool = True
+    """Whether the simulator gives RGB or grey."""
+    noise: NonNegativeFloat = 0.0
+    """Standard deviation of a pixel, in grey levels of 255."""
+
+    @model_validator(mode="after")
+    def _has_a_lens(self) -> "Camera":
+        if (self.fisheye or any(self.distortion)) and self.intrinsics is None:
+            raise ValueError("`distortion` and `fisheye` need the `intrinsics` that were calibrated with them")
+        if self.fisheye and len(self.distortion) > 4:
+            raise ValueError("a `fisheye` has four numbers of `distortion`")
+        if self.intrinsics and not all(0 < at < size for at, size in zip(self.intrinsics[2:], self.size, strict=True)):
+            raise ValueError("`intrinsics` are fx, fy, cx and cy, and cx and cy must lie within `size`")
+        if self.mounting.z <= 0 or abs(self.mounting.pitch) > math.pi:
+            raise ValueError("`mounting` needs a z above the ground, and its angles in radians")
+        return self
+
+    @property
+    def required(self) -> bool:
+        return not self.optional
+
+    @property
+    def lens(self) -> Lens:
+        if self.intrinsics is None:
+            return Lens.spanning(*self.size, self.field_of_view)
+        return Lens(*self.size, *self.intrinsics, self.distortion, self.fisheye)
+
+
+AnySensor = Annotated[Lidar | CloudSensor | Odometer | PoseSensor | ObjectSensor | Camera, Field(discriminator="kind")]

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from autonomy.core.errors import InputError, Problem, suggest
+from autonomy.core.extras import missing_extra
 from autonomy.core.vehicle import Vehicle
 from autonomy.engine.adopted import Adopted
 from autonomy.engine.parser import Parser
@@ -60,6 +61,7 @@ def check_nodes(parser: Parser, root: NodeSpec, vehicle: Vehicle | None) -> Iter
             if vehicle and not vehicle.has(kind):
                 cause = f"`{spec.kind}` needs a sensor of kind `{kind}`, and the vehicle `{vehicle.name}` has none"
                 yield Problem(spec.place, cause, "Add one under `sensors:` in the vehicle file, or use another leaf.")
+        yield from filter(None, (missing_extra(extra, f"`{spec.kind}`", spec.place) for extra in spec.node.extras))
         if len(spec.arguments) == len(spec.node.ports):
             yield from spec.node.check(spec, _known(spec, parser.initial), vehicle)
 

@@ -50,6 +50,7 @@ class Node(py_trees.behaviour.Behaviour):
     shape: ClassVar[str] = "leaf"  # or composite, decorator, or one of the node's own
     shorthand: ClassVar[str | None] = None  # the parameter that `kind: VALUE` sets
     needs: ClassVar[tuple[str, ...]] = ()  # the kinds of sensor it cannot do without
+    extras: ClassVar[tuple[str, ...]] = ()  # the package's extras that it cannot do without, such as `vision`
     continuous: ClassVar[bool] = False  # it works only while ticked, so `parallel` ticks it on after SUCCESS
 
     spec: NodeSpec

@@ -6,16 +6,18 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path as FilePath
 
-_PACKAGES = ("autonomy-runtime", "numpy", "scipy", "numba", "py_trees", "transitions")
+_PACKAGES = ("autonomy-runtime", "numpy", "scipy", "numba", "py_trees", "transitions", "pillow")
+_OPENCV = ("opencv-python-headless", "opencv-python", "opencv-contrib-python", "opencv-contrib-python-headless")
 
 
 @cache
 def this_build() -> dict[str, str]:
     return {
         **{package: version(package) for package in _PACKAGES},
+        "OpenCV": _opencv_version(),
         "source checksum": _source_checksum(),
         "python": platform.python_version(),
         "system": " ".join((platform.system(), *platform.libc_ver())).strip(),
@@ -30,6 +32,13 @@ def differences(recorded: Mapping[str, str]) -> list[str]:
         for name, here in this_build().items()
         if recorded.get(name, here) != here
     ]
+
+
+def _opencv_version() -> str:
+    for package in _OPENCV:
+        with suppress(PackageNotFoundError):
+            return version(package)
+    return "from the system, or none"
 
 
 def _source_checksum() -> str:

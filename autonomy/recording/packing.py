@@ -24,9 +24,11 @@ from autonomy.core.arrays import Array, frozen
 from autonomy.core.cloud import Cloud
 from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
+from autonomy.core.image import Image
 from autonomy.core.marks import Mark
 from autonomy.core.path import Path
 from autonomy.core.scan import Scan
+from autonomy.core.sensors import COMPRESSED_IMAGE
 from autonomy.recording import ros_messages as ros
 from autonomy.recording.container import Block
 
@@ -41,7 +43,7 @@ _PATH_POSE_BYTES = 10
 _GRID_CELLS_A_BYTE = 25
 
 _PLAIN = frozenset((str, int, bool, type(None)))
-_PUBLISHED = frozenset((Scan, Cloud, Grid, Path, Mark))
+_PUBLISHED = frozenset((Image, Scan, Cloud, Grid, Path, Mark))
 _ARRAYS = "/autonomy/arrays"
 _LISTED_NUMBERS = 8  # an array of up to this many costs less as text than as a message
 
@@ -122,7 +124,7 @@ class Packer:
         self.weight += _ITEM_BYTES * len(names)
         return packed
 
-    def _publish(self, value: Scan | Cloud | Grid | Path | Mark) -> dict[str, Any]:
+    def _publish(self, value: Image | Scan | Cloud | Grid | Path | Mark) -> dict[str, Any]:
         """Add the message that Foxglove shows. Returns the fields whose data lies in it."""
         now = self._block.nanoseconds
         if isinstance(value, Scan):
@@ -133,6 +135,14 @@ class Packer:
             self.weight += value.points.nbytes
             at = self._add(ros.POINT_CLOUD, ros.point_cloud(now, "vehicle", value))
             return {"points": _reference(value.points, at)}
+        if isinstance(value, Image):
+            self.weight += value.data.nbytes
+            frame = scan_frame(self._topic)
+            self._block.add(
+                f"{self._topic}/info", ros.schemas()[ros.CAMERA_INFO], *ros.camera_info(now, frame, value.lens)
+            )
+            at = self._add(COMPRESSED_IMAGE if value.compressed else ros.IMAGE, ros.image(now, frame, value))
+            return {"data": _reference(value.data, at)}
         if isinstance(value, Grid):
             self.weight += value.cells.size // _GRID_CELLS_A_BYTE
             at = self._add(ros.OCCUPANCY_GRID, ros.occupancy_grid(now, self._frame, value))

@@ -16,7 +16,10 @@ from autonomy.core.arrays import Array
 from autonomy.core.cloud import Cloud
 from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
+from autonomy.core.image import Image
+from autonomy.core.lens import Lens
 from autonomy.core.scan import Scan
+from autonomy.core.sensors import COMPRESSED_IMAGE
 from autonomy.formats import point_cloud2
 from autonomy.recording.container import Schema
 
@@ -24,6 +27,8 @@ LASER_SCAN = "sensor_msgs/msg/LaserScan"
 OCCUPANCY_GRID = "nav_msgs/msg/OccupancyGrid"
 PATH = "nav_msgs/msg/Path"
 POINT_CLOUD = point_cloud2.TYPE
+IMAGE = "sensor_msgs/msg/Image"
+CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 POSE = "geometry_msgs/msg/PoseStamped"
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
 BYTES = Schema("autonomy/msg/Bytes", "ros2msg", "uint8[] data\n", "cdr")
@@ -41,7 +46,7 @@ def schemas() -> dict[str, Schema]:
     from rosbags.typesys import Stores, get_typestore
 
     store = get_typestore(Stores.ROS2_HUMBLE)
-    names = (LASER_SCAN, OCCUPANCY_GRID, PATH, POINT_CLOUD, POSE, TRANSFORMS)
+    names = (IMAGE, COMPRESSED_IMAGE, CAMERA_INFO, LASER_SCAN, OCCUPANCY_GRID, PATH, POINT_CLOUD, POSE, TRANSFORMS)
     return {name: Schema(name, "ros2msg", store.generate_msgdef(name, ros_version=2)[0], "cdr") for name in names}
 
 
@@ -71,6 +76,24 @@ def occupancy_grid(nanoseconds: int, frame: str, grid: Grid) -> tuple[Any, ...]:
     rows, columns = grid.cells.shape
     info = _header(nanoseconds, frame) + _stamp(nanoseconds) + struct.pack("<fII", grid.resolution, columns, rows)
     return _LITTLE_ENDIAN + _aligned(info) + _pose(grid.origin) + _COUNT.pack(grid.cells.size), grid.cells
+
+
+def image(nanoseconds: int, frame: str, picture: Image) -> tuple[Any, ...]:
+    """A CompressedImage if that is what it came as, and else an Image."""
+    data, head = picture.data, _LITTLE_ENDIAN + _header(nanoseconds, frame)
+    if picture.compressed:
+        return head + _string("png" if data[1:4].tobytes() == b"PNG" else "jpeg") + _COUNT.pack(data.size), data
+    # Both names leave room for `is_bigendian`, which is 0, in their padding.
+    encoding = _string("rgb8" if data.ndim == 3 else "mono8")
+    layout = struct.pack("<II", *data.shape[:2]) + encoding + struct.pack("<II", math.prod(data.shape[1:]), data.size)
+    return head + layout, data
+
+
+def camera_info(nanoseconds: int, frame: str, lens: Lens) -> tuple[Any, ...]:
+    model, distortion, *matrices = lens.as_info()
+    body = _header(nanoseconds, frame) + struct.pack("<II", lens.height, lens.width) + _string(model)
+    numbers = np.concatenate((distortion, *matrices)).astype("<f8").tobytes()
+    return (_LITTLE_ENDIAN + _aligned(body + _COUNT.pack(len(distortion))) + numbers + bytes(25),)  # no binning or crop
 
 
 def pose_stamped(nanoseconds: int, frame: str, pose: Pose) -> tuple[Any, ...]:

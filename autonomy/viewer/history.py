@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from autonomy.core.grid import Grid
+from autonomy.core.image import Image
 from autonomy.core.marks import Mark
 from autonomy.core.path import Path
 from autonomy.core.scan import Scan
@@ -126,7 +127,7 @@ class LiveHistory:
 def _bytes(value: Any) -> int:
     if isinstance(value, np.ndarray):
         return value.nbytes
-    if isinstance(value, Mark):
+    if isinstance(value, Mark | Image):
         return _bytes(value.data)
     # These keep what has been computed from them, which is several times their own size.
     if isinstance(value, Scan):

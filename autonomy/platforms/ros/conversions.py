@@ -15,6 +15,7 @@ from autonomy.core.ros_settings import ACKERMANN
 from autonomy.core.scan import Scan
 from autonomy.core.sensors import Lidar, Odometer, PoseSensor
 from autonomy.core.vehicle import Vehicle
+from autonomy.platforms.image_messages import read_image, write_image
 from autonomy.platforms.ros.clouds import read_cloud, write_cloud
 from autonomy.platforms.ros.object_lists import read_objects, write_objects
 
@@ -103,6 +104,7 @@ READERS: dict[str, Callable[..., Reading]] = {
     "odometry": _read_odometry,
     "pose": _read_pose,
     "objects": read_objects,
+    "camera": read_image,
 }
 WRITERS: dict[str, Callable[..., None]] = {
     "scan": _write_scan,
@@ -110,6 +112,7 @@ WRITERS: dict[str, Callable[..., None]] = {
     "odometry": _write_odometry,
     "pose": _write_pose,
     "objects": write_objects,
+    "camera": write_image,
 }
 
 

@@ -1,5 +1,6 @@
 """Compares a vehicle file with what is on the ROS 2 graph. It only listens, so it is safe beside a running vehicle."""
 
+import math
 import statistics
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
@@ -12,13 +13,15 @@ from rclpy.qos import ReliabilityPolicy
 
 from autonomy.core.errors import InputError
 from autonomy.core.ros_settings import CommandTopic
-from autonomy.core.sensors import AnySensor
+from autonomy.core.sensors import AnySensor, Camera
 from autonomy.core.vehicle import Vehicle
+from autonomy.platforms.image_messages import CAMERA_INFO, read_info
 from autonomy.platforms.ros.base import command_type
 from autonomy.platforms.ros.conversions import READERS, stamp_of
 from autonomy.platforms.ros.session import Session, interface, qos
 
 RATE_TOLERANCE = 0.3  # as a share of the declared rate
+LENS_TOLERANCE = 0.02  # as a share of the focal length
 ENOUGH_MESSAGES = 8  # to tell a rate
 
 
@@ -45,13 +48,22 @@ def examine(vehicle: Vehicle, seconds: float, ros_arguments: Sequence[str] = ())
     with Session("autonomy_doctor", ros_arguments) as session:
         heard: dict[str, list[tuple[float, Any]]] = {name: [] for name in vehicle.sensors}
 
+        infos: dict[str, Any] = {}
+
         def keep(name: str, message: Any) -> None:
             heard[name].append((time.monotonic(), message))
 
         for name, sensor in vehicle.sensors.items():
             session.subscribe(sensor.topic, interface(sensor.type), partial(keep, name), qos(reliable=False, depth=100))
+            if sensor.kind == "camera" and sensor.info_topic:
+                note = partial(infos.__setitem__, name)
+                session.subscribe(sensor.info_topic, interface(CAMERA_INFO), note, qos(reliable=False))
         _listen(session, vehicle, heard, seconds)
-        findings = [each for name in vehicle.sensors for each in _sensor(session, vehicle, name, heard[name])]
+        findings: list[Finding] = []
+        for name, sensor in vehicle.sensors.items():
+            findings += _sensor(session, vehicle, name, heard[name], infos.get(name))
+            if sensor.kind == "camera":
+                findings += _calibration(session, name, sensor, infos.get(name))
         findings += _command(session, vehicle)
         if session.simulated_time and not session.now():
             findings.append(Finding("clock", "nothing came on /clock", "Publish it, or leave out `use_sim_time`."))
@@ -68,7 +80,9 @@ def _listen(session: Session, vehicle: Vehicle, heard: Mapping[str, Sized], seco
         session.serve(0.1)
 
 
-def _sensor(session: Session, vehicle: Vehicle, name: str, heard: list[tuple[float, Any]]) -> Iterator[Finding]:
+def _sensor(
+    session: Session, vehicle: Vehicle, name: str, heard: list[tuple[float, Any]], info: Any
+) -> Iterator[Finding]:
     sensor, key = vehicle.sensors[name], f"sensors.{name}"
     topic = session.resolve(sensor.topic)
     publishers = session.node.get_publishers_info_by_topic(topic)
@@ -87,7 +101,7 @@ def _sensor(session: Session, vehicle: Vehicle, name: str, heard: list[tuple[flo
         yield Finding(name, f"{topic} has a publisher, but is silent or nearly so", _why_silent(sensor))
     else:
         yield from _timing(name, sensor, topic, heard)
-        yield from _content(name, sensor, vehicle, heard[-1][1])
+        yield from _content(name, sensor, vehicle, heard[-1][1], info)
 
 
 def _why_silent(sensor: AnySensor) -> str:
@@ -113,8 +127,8 @@ def _timing(name: str, sensor: AnySensor, topic: str, heard: list[tuple[float, A
         yield Finding(name, f"{topic} carries {sensor.type} at {rate:.1f} Hz")
 
 
-def _content(name: str, sensor: AnySensor, vehicle: Vehicle, message: Any) -> Iterator[Finding]:
-    reading = READERS[sensor.kind](message, 0.0, sensor, vehicle)
+def _content(name: str, sensor: AnySensor, vehicle: Vehicle, message: Any, info: Any) -> Iterator[Finding]:
+    reading = READERS[sensor.kind](message, 0.0, sensor, vehicle, *([info] if info else []))
     if defect := getattr(reading, "defect", ""):
         yield Finding(name, defect, f"Correct `sensors.{name}` in the vehicle file.")
     elif not reading.valid:
@@ -134,6 +148,29 @@ def _content(name: str, sensor: AnySensor, vehicle: Vehicle, message: Any) -> It
         if theirs.lstrip("/") != ours:
             remedy = f"If that frame lies where the vehicle file says, set `{key}` to `{theirs}`; TF is not read."
             yield Finding(name, f"it names the frame `{theirs}`, not `{ours}`", remedy, warning=True)
+
+
+def _calibration(session: Session, name: str, camera: Camera, info: Any) -> Iterator[Finding]:
+    key = f"sensors.{name}"
+    try:
+        theirs = info and read_info(info)
+    except ValueError:  # the picture's own finding has said it
+        return
+    if theirs:
+        ours = camera.lens.resized(theirs.width, theirs.height)
+        numbers = theirs.fx, theirs.fy, theirs.cx, theirs.cy
+        apart = math.dist(numbers, (ours.fx, ours.fy, ours.cx, ours.cy)) if ours else math.inf
+        if camera.intrinsics and apart > LENS_TOLERANCE * theirs.fx:
+            given = f"`intrinsics` to [{', '.join(f'{each:.1f}' for each in numbers)}]"
+            remedy = f"For the simulator, set `{key}.size` to [{theirs.width}, {theirs.height}] and {given}."
+            yield Finding(name, f"{camera.info_topic} gives another lens than the vehicle file", remedy, warning=True)
+        else:
+            yield Finding(name, f"{camera.info_topic} gives a calibration for {theirs.width} × {theirs.height}")
+    elif camera.info_topic or not camera.intrinsics:
+        others = "" if info else _topics(session, (CAMERA_INFO,), session.node.count_publishers)
+        remedy = f"Set `{key}.info_topic` to {others}." if others else "Calibrate it, as with camera_calibration."
+        words = f"no calibration came on {camera.info_topic}" if camera.info_topic else "its lens is only a guess"
+        yield Finding(name, words, remedy, warning=True)
 
 
 def _command(session: Session, vehicle: Vehicle) -> Iterator[Finding]:

@@ -8,11 +8,12 @@ from autonomy.core.vehicle import Vehicle
 class Pacer:
     """Ticks when a scan arrives, so that it is acted on at once, and otherwise at the vehicle's rate.
 
-    A vehicle without a lidar is paced by its first sensor.
+    A vehicle without a lidar is paced by its first sensor that cannot be done without.
     """
 
     def __init__(self, vehicle: Vehicle) -> None:
-        self.leader = min(vehicle.sensors, key=lambda name: vehicle.sensors[name].kind != "scan")
+        required = [name for name, sensor in vehicle.sensors.items() if sensor.required]
+        self.leader = min(required, key=lambda name: vehicle.sensors[name].kind != "scan")
         self._period, self._leader_period = vehicle.period, 1 / vehicle.sensors[self.leader].rate
         self._slack = min(self._period, self._leader_period) / 2
         self._ticked = self._arrived = -math.inf

@@ -6,6 +6,7 @@ from typing import Any
 
 from autonomy.core.observation import Reading
 from autonomy.core.vehicle import Vehicle
+from autonomy.platforms.image_messages import CAMERA_INFO
 from autonomy.platforms.ros.clock import Clock, Stamps
 from autonomy.platforms.ros.conversions import READERS, stamp_of
 from autonomy.platforms.ros.pacer import Pacer
@@ -17,9 +18,13 @@ class Senses:
         self._vehicle, self._clock, self._pacer = vehicle, clock, pacer
         self._stamps = {name: Stamps(sensor) for name, sensor in vehicle.sensors.items()}
         self._newest: dict[str, Reading] = {}
+        self._infos: dict[str, Any] = {}  # the newest CameraInfo of each camera that has sent one
         for name, sensor in vehicle.sensors.items():
             hear = partial(self._hear, name)
             session.subscribe(sensor.topic, interface(sensor.type), hear, qos(reliable=sensor.reliable))
+            if sensor.kind == "camera" and sensor.info_topic:
+                keep = partial(self._infos.__setitem__, name)
+                session.subscribe(sensor.info_topic, interface(CAMERA_INFO), keep, qos(reliable=False))
 
     @property
     def readings(self) -> Mapping[str, Reading]:
@@ -30,6 +35,7 @@ class Senses:
         now, sensor = self._clock.now(), self._vehicle.sensors[name]
         stamp = self._stamps[name].place(stamp_of(message), now)
         if stamp is not None:
-            self._newest[name] = READERS[sensor.kind](message, stamp, sensor, self._vehicle)
+            info = [self._infos[name]] if name in self._infos else []
+            self._newest[name] = READERS[sensor.kind](message, stamp, sensor, self._vehicle, *info)
             if name == self._pacer.leader:
                 self._pacer.arrived(now)

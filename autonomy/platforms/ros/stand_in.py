@@ -10,6 +10,7 @@ from rosgraph_msgs.msg import Clock
 from autonomy.core.command import Command
 from autonomy.core.observation import Observation
 from autonomy.core.vehicle import Vehicle
+from autonomy.platforms.image_messages import CAMERA_INFO, write_info
 from autonomy.platforms.ros.base import command_type
 from autonomy.platforms.ros.conversions import WRITERS, read_command, write_time
 from autonomy.platforms.ros.session import Session, interface, qos
@@ -32,6 +33,11 @@ class StandIn:
         self._publishers = {
             name: session.publisher(sensor.topic, interface(sensor.type), qos(reliable=True, depth=5))
             for name, sensor in sensors
+        }
+        self._infos = {
+            name: session.publisher(sensor.info_topic, interface(CAMERA_INFO), qos(reliable=True))
+            for name, sensor in sensors
+            if sensor.kind == "camera" and sensor.info_topic
         }
         session.subscribe(vehicle.ros.command.topic, command_type(vehicle), self._hear, qos(reliable=False))
 
@@ -56,6 +62,10 @@ class StandIn:
                 WRITERS[sensor.kind](message, reading, sensor, self._vehicle)
                 for part in (message,) if hasattr(message, "header") else getattr(message, "markers", ()):
                     write_time(part.header.stamp, now - (observation.time - reading.stamp))
+                if name in self._infos:
+                    info = self._infos[name].msg_type(header=message.header)
+                    write_info(info, reading.lens)  # type: ignore[attr-defined]
+                    self._infos[name].publish(info)
                 publisher.publish(message)
 
     def listen_for_a_period(self) -> None:

@@ -11,7 +11,7 @@ from autonomy.core.vehicle import Vehicle
 _OF_ACTUATORS = ("lag", "offset")
 _SIZED = ("delay", "noise", "bias", "jump", *_OF_ACTUATORS)
 _POSITIVE = ("delay", "noise", "lag")
-_WITH_A_POSE = ("odometry", "pose")
+_ONLY_FOR = {"jump": ("odometry", "pose"), "blind": ("camera",)}
 
 
 class Fault(Settings):
@@ -21,7 +21,7 @@ class Fault(Settings):
     """Its name in the vehicle file; or a kind, such as `scan`, for every sensor of that kind."""
     actuator: Literal["speed", "steer"] | None = None
     """In place of `sensor`, for `lag` and `offset`."""
-    kind: Literal["dropout", "frozen", "delay", "noise", "bias", "garbage", "jump", "lag", "offset"]
+    kind: Literal["dropout", "frozen", "delay", "noise", "bias", "garbage", "blind", "jump", "lag", "offset"]
     by: float | Pose | None = None
     """Its size: seconds of `delay` or `lag`, the standard deviation of `noise`, a `bias` or an `offset`, or a
     `jump` as [x, y, yaw]."""
@@ -55,4 +55,5 @@ class Fault(Settings):
         """The names of the sensors that it strikes."""
         names = [self.sensor] if self.sensor in vehicle.sensors else []
         names = names or [name for name, sensor in vehicle.sensors.items() if sensor.kind == self.sensor]
-        return [name for name in names if self.kind != "jump" or vehicle.sensors[name].kind in _WITH_A_POSE]
+        kinds = _ONLY_FOR.get(self.kind)
+        return [name for name in names if kinds is None or vehicle.sensors[name].kind in kinds]

@@ -48,9 +48,12 @@ class Scene:
             disc for each in self.obstacles_at(time) for disc in (each.discs() if isinstance(each, Box) else [each])
         ]
 
+    def wall_ranges(self, pose: Pose, directions: Array, reach: float) -> Array:
+        return self._caster.cast(pose, directions, reach) if self._caster else np.full(len(directions), np.inf)
+
     def ranges(self, time: float, pose: Pose, directions: Array, reach: float) -> Array:
         """Metres to the first wall or obstacle along each direction from `pose`; `reach` or more where it is free."""
-        ranges = self._caster.cast(pose, directions, reach) if self._caster else np.full(len(directions), np.inf)
+        ranges = self.wall_ranges(pose, directions, reach)
         shorten_by_obstacles(ranges, pose, directions, self.obstacles_at(time))
         return ranges
 

@@ -13,6 +13,7 @@ from autonomy.core.objects import ObjectList
 from autonomy.core.observation import Odometry, PoseFix, Reading
 from autonomy.core.scan import Scan
 from autonomy.core.sensors import Lidar, ObjectSensor, Odometer, PoseSensor
+from autonomy.platforms.sim.camera import CameraModel
 from autonomy.platforms.sim.scene import Scene
 from autonomy.platforms.sim.state import State
 
@@ -97,4 +98,5 @@ MODELS: dict[str, Callable[[Any, np.random.Generator], SensorModel]] = {
     "odometry": OdometerModel,
     "pose": PoseModel,
     "objects": ObjectModel,
+    "camera": CameraModel,
 }

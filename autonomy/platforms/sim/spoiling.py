@@ -12,6 +12,7 @@ from autonomy.core.arrays import Array
 from autonomy.core.cloud import Cloud
 from autonomy.core.command import Command
 from autonomy.core.geometry import Pose, wrap_angle
+from autonomy.core.image import Image
 from autonomy.core.objects import ObjectList
 from autonomy.core.observation import Odometry, PoseFix, Reading
 from autonomy.core.scan import Scan
@@ -20,6 +21,7 @@ from autonomy.platforms.sim.faults import Fault
 
 WILD_EXPONENTS = (-1, 9)  # finite garbage is of any size between these powers of ten, and of either sign
 WILD_OBJECTS = 8
+WILD_BYTES = 1000
 WILD_RANGE = 50.0  # m, of a cloud's finite garbage
 
 
@@ -71,6 +73,8 @@ class SensorFault(InForce):
             return None
         if not self.lasts(time):
             return replace(reading, pose=(self._frame or Pose()).compose(reading.pose))
+        if isinstance(reading, Image) and self.fault.kind != "frozen":
+            return self._marred(reading)
         match self.fault.kind:
             case "frozen":
                 self._last = self._last or reading
@@ -88,6 +92,20 @@ class SensorFault(InForce):
         while self._queue and self._queue[0][0] < time + INSTANT:
             _, arrived = self._queue.popleft()
         return arrived
+
+    def _marred(self, image: Image) -> Image:
+        """Blinded it is white. Noise and a bias are in grey levels. Garbage is snow, or else a file that is none."""
+        kind, size, pixels = self.fault.kind, self.fault.size, image.pixels
+        if kind == "garbage" and not self._finite:
+            return replace(image, data=self._random.integers(128, size=WILD_BYTES))
+        if kind == "garbage":
+            pixels = self._random.integers(256, size=pixels.shape)
+        elif kind == "blind":
+            pixels = np.full(pixels.shape, 255)
+        else:
+            pixels = np.rint(pixels + (self._random.normal(0, size, pixels.shape) if kind == "noise" else size))
+        marred = replace(image, data=pixels.clip(0, 255))
+        return marred.as_jpeg() if image.compressed else marred
 
     def _jumped(self, reading: Odometry | PoseFix) -> Reading:
         """A pose sensor stays off by the jump. Odometry goes on from where it landed."""

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from pydantic import ConfigDict, Discriminator, Field, NonNegativeFloat, PositiveFloat, Tag, model_validator
@@ -13,6 +13,7 @@ from autonomy.core.grid import Grid
 from autonomy.core.obstacle import Obstacle
 from autonomy.core.path import Path
 from autonomy.core.settings import Settings
+from autonomy.platforms.sim.looks import Looks
 
 
 class Lane(Settings):
@@ -118,3 +119,4 @@ class World:
     lane: Lane | None = None
     start: Pose = Pose()
     obstacles: tuple[Placement, ...] = ()
+    looks: Looks = field(default_factory=Looks, kw_only=True)
