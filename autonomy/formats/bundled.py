@@ -12,7 +12,10 @@ Kind = Literal["tree", "vehicle", "scenario"]
 _PACKAGES = {"tree": "autonomy.trees", "vehicle": "autonomy.configs", "scenario": "autonomy.scenarios"}
 
 
-def bundled(kind: Kind) -> dict[str, FilePath]:
+def bundled(kind: Kind, place: Place | None = None) -> dict[str, FilePath]:
+    """The files by their names. For a `place` in an archive, they are the archive's."""
+    if place and (archive := files.archive_holding(place.folder)):
+        return {name: file for (sort, name), file in archive.bundled.items() if sort == kind}
     folder = FilePath(import_module(_PACKAGES[kind]).__path__[0])
     return {file.stem: file for file in sorted(folder.glob("*.yaml"))}
 
@@ -22,9 +25,7 @@ def locate(kind: Kind, name: str | os.PathLike[str], place: Place | None = None)
     name, place = os.fspath(name), place or Place()
     if FilePath(name).suffix or FilePath(name).name != name:
         return files.find(name, place)
-    known = bundled(kind)
-    if archive := files.archive_holding(place.folder):
-        known = {each: file for (sort, each), file in archive.bundled.items() if sort == kind}
+    known = bundled(kind, place)
     if name in known:
         return known[name]
     if files.exists(beside := files.absolute(f"{name}.yaml", place.folder)):

@@ -83,7 +83,7 @@ def pack_setup(runtime: Runtime, files: Mapping[FilePath, bytes], live: bool, wo
         "world": {name: Packer(block, f"/world/{name}").pack(value) for name, value in world.items()},
         "files": {str(file): pack(content) for file, content in sorted(files.items())},
         "home": os.path.expanduser("~"),
-        "bundled_trees": {name: str(file) for name, file in bundled("tree").items() if file in files},
+        "bundled_trees": {name: str(file) for name, file in bundled("tree", tree.root.place).items() if file in files},
     }
     block.add("/autonomy/setup", _SCHEMA, dumps(record))
     return block
