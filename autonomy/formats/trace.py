@@ -50,6 +50,12 @@ class PathOptions(Settings):
     """Which line of a GPX or GeoJSON file that has several: its name, or its number from 1."""
     tidy: bool = True
     """Whether a track in latitude and longitude loses its standstills and parking, and has its long legs filled."""
+    scale: PositiveFloat | None = None
+    """Of a Bézier road: metres a pixel, 0.02 by default."""
+    width: PositiveFloat | None = None
+    """Of a Bézier road, m: 1.2 by default."""
+    y_down: bool = True
+    """Of a Bézier road: whether its y runs down, as in a picture, and so is negated."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,15 +2,18 @@
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path as FilePath
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
+from autonomy.core.bezier import BezierRoad
 from autonomy.core.errors import InputError, Place
 from autonomy.core.path import Path
 from autonomy.formats import files, geojson
+from autonomy.formats.bezier_road import is_bezier_road, read_bezier_road
 from autonomy.formats.document import place_of, placed
 from autonomy.formats.gpx import read_gpx_trace
 from autonomy.formats.origin import origin_from
@@ -56,12 +59,22 @@ def path_from(value: Any, place: Place) -> Path:
     source = source.model_copy(update={"origin": origin})
     if source.file is not None and source.points is None:
         file = files.find(source.file, place_of(value, "file", default=place))
+        if file.suffix.lower() not in READERS and is_bezier_road(file):
+            return _centre_of(read_bezier_road(file, source), source)
         trace = READERS.get(file.suffix.lower(), read_table_trace)(file, source)
     elif source.points is not None and source.file is None and source.columns is None:
         trace = _written_trace(source.points, lambda row: place_of(value, "points", int(row)))
     else:
         raise InputError.at(place, "a path needs either `file` or `points`", "Give one; `columns` goes with `file`.")
+    for name in {"scale", "width", "y_down"} & source.model_dump(exclude_defaults=True, exclude={"origin"}).keys():
+        cause = f"`{name}` is an option of Bézier roads, and this is a list of points"
+        raise InputError.at(place_of(value, name, default=place), cause, "Remove it.")
     return path_of(trace, source)
+
+
+def _centre_of(road: BezierRoad, options: PathOptions) -> Path:
+    centre = road.centre()
+    return replace(centre, closed=centre.closed and options.closed is not False, georeference=options.origin)
 
 
 def _written_trace(points: list[list[float]], place: Callable[[int], Place]) -> Trace:

@@ -1,5 +1,6 @@
 """What was understood of an input file of any kind, as plain data."""
 
+import math
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from autonomy.core.bezier import BezierRoad
 from autonomy.core.errors import InputError, Place
 from autonomy.core.georeference import Georeference
 from autonomy.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
@@ -20,6 +22,7 @@ from autonomy.engine.registry import Plugin
 from autonomy.engine.spec import Tree
 from autonomy.formats import geojson
 from autonomy.formats.aerial import read_aerial, world_file_of
+from autonomy.formats.bezier_road import is_bezier_road, read_bezier_road
 from autonomy.formats.commands import has_only_commands, read_commands
 from autonomy.formats.document import plain
 from autonomy.formats.lane_graph import lanes_from
@@ -62,7 +65,10 @@ def inspect_file(name: str, settings: Iterable[str] = (), plugins: Iterable[Plug
     kind = options.pop("kind", None) or _kind_of_file(file, options)
     match kind:
         case "path":
-            facts = _of_path(read_path(file, **validated(PathOptions, options, _SET).model_dump()))
+            chosen = validated(PathOptions, options, _SET)
+            facts = _of_path(read_path(file, **chosen.model_dump()))
+            if is_bezier_road(file):
+                facts["bends"] = _of_bends(read_bezier_road(file, chosen))
         case "stations":
             facts = _of_stations(stations_from({**options, "file": file}, _SET))
         case "lanes":
@@ -100,6 +106,8 @@ def _kind_of_file(file: FilePath, options: Mapping[str, Any]) -> str:
         return "log"
     if suffix in IMAGE_SUFFIXES:
         return "aerial" if world_file_of(file) else "map"
+    if is_bezier_road(file):
+        return "path"
     if suffix == ".xml":
         return "lanes"
     if suffix == ".gpx" or options.keys() & {"track", "columns", "closed"}:
@@ -144,6 +152,14 @@ def _of_path(path: Path) -> Facts:
         "width": None if path.widths is None else _range(path.widths.sum(axis=1)),
         **({"origin": _of_georeference(path.georeference)} if path.georeference else {}),
     }
+
+
+def _of_bends(road: BezierRoad) -> list[Facts]:
+    """One for each curve. A positive angle is to the left, and a straight curve has no radius."""
+    return [
+        {"angle": angle, "angle_degrees": math.degrees(angle), "radius": radius if math.isfinite(radius) else None}
+        for angle, radius in zip(road.angles.tolist(), road.radii.tolist(), strict=True)
+    ]
 
 
 def _of_georeference(georeference: Georeference | None) -> Facts | None:
