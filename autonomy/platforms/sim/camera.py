@@ -24,7 +24,7 @@ SIGHT = 150.0  # m, beyond which walls and boards are not drawn
 TALLEST_OBSTACLE, SLENDERNESS = 1.7, 6.0  # an obstacle is drawn this many radii high, up to that many metres
 _OBSTACLE_TEXTURE = 3
 _OBSTACLE_COLOUR = (70, 60, 80)
-_NO_PICTURE = GroundPicture(np.zeros((1, 1, 4), np.uint8), 1e-6)
+_NO_PICTURE = GroundPicture(np.zeros((1, 1, 4), np.uint8), 1.0)
 _BEARINGS = frozen([(math.cos(each), math.sin(each)) for each in np.arange(BINS) * math.tau / BINS])
 
 

@@ -19,7 +19,7 @@ LEVELS = 12
 BINS = 2048  # of bearing, all round
 GROUND_TILE, WALL_TILE, GROUND_PICTURE = 0, 1, 2  # the first textures of an atlas
 _BOARDS_A_BIN = 12  # the nearest; any behind them are not drawn
-_MOST_SAMPLES = 4
+_MOST_SAMPLES = 3
 _SKY, _BACK = 0xFFF0D2B4, 0x808080  # alpha, blue, green, red
 _PAIR = 0x00FF00FF  # two channels are worked on at once
 
@@ -105,9 +105,29 @@ def _render(
     texels: Array,
     table: Array,
 ) -> Array:
+
+    # Inner functions, since handing an array to another kernel counts references, which costs more than a sample.
+    def halving(texture: int, share: float) -> tuple[int, int, int]:
+        """The one that suits a pixel which covers `share` of the texture's width."""
+        level, texels_a_pixel = 0, share * table[texture, 0, 1]
+        while texels_a_pixel > 1.5 and level < LEVELS - 1:
+            texels_a_pixel, level = texels_a_pixel / 2, level + 1
+        return table[texture, level, 0], table[texture, level, 1], table[texture, level, 2]
+
+    def texel_at(level: tuple[int, int, int], u: float, v: float) -> int:
+        """Bilinear, with u and v from 0 to 1."""
+        offset, columns, rows = level
+        across, down = max(int((u * columns - 0.5) * 256), 0), max(int((v * rows - 0.5) * 256), 0)
+        column, row = min(across >> 8, columns - 1), min(down >> 8, rows - 1)
+        first, right = np.uint64(offset + row * columns + column), np.uint64(column + 1 < columns)
+        below = first + np.uint64(columns * (row + 1 < rows))
+        upper = _mixed(np.int64(texels[first]), np.int64(texels[first + right]), across & 255)
+        return _mixed(upper, _mixed(np.int64(texels[below]), np.int64(texels[below + right]), across & 255), down & 255)
+
     x, y, yaw, height, wall_height = place
     px, py, picture_yaw, picture_width, picture_height, tile = picture
     cos, sin, pcos, psin = math.cos(yaw), math.sin(yaw), math.cos(picture_yaw), math.sin(picture_yaw)
+    per_tile, per_width, per_height = 1 / tile, 1 / picture_width, 1 / picture_height
     colours = np.empty(len(lines), np.uint32)
     for pixel in range(len(lines)):
         ahead, left, slope, size = lines[pixel, 0], lines[pixel, 1], lines[pixel, 2], lines[pixel, 4]
@@ -127,8 +147,8 @@ def _render(
             u = 0.5 + (distance * (left * planes[board, 2] - ahead * planes[board, 3]) - planes[board, 1]) / width
             if 0 < distance < reach and 0 <= u <= 1 and 0 <= v <= 1:
                 texture = int(planes[board, 7])
-                level = _level(distance * size / math.sqrt(abs(facing)) * table[texture, 0, 1] / width)
-                texel = _sample(texels, table[texture, level], u, v)
+                level = halving(texture, distance * size / (math.sqrt(abs(facing)) * width))
+                texel = texel_at(level, u, v)
                 if facing > 0:
                     texel = (texel & 0xFF000000) | _scaled(_BACK, texel >> 24)
                 colour += _scaled(texel, 255 - (colour >> 24))
@@ -139,25 +159,25 @@ def _render(
             behind = 0
             if on_wall:
                 u, v = (x + y + wall * (dx + dy)) / tile, (height + wall * slope) / tile
-                level = _level(wall * size * table[WALL_TILE, 0, 1] / tile)
-                behind = _sample(texels, table[WALL_TILE, level], u - math.floor(u), v - math.floor(v))
+                level = halving(WALL_TILE, wall * size / tile)
+                behind = texel_at(level, u - math.floor(u), v - math.floor(v))
             elif floor < math.inf:
                 across = math.sqrt(floor * floor + height * height)
                 along = size * across * across / height
                 samples = min(int(across / height + 0.5), _MOST_SAMPLES)
                 spot = max(across * size, along / samples)
-                tile_level = table[GROUND_TILE, _level(spot * table[GROUND_TILE, 0, 1] / tile)]
-                picture_level = table[GROUND_PICTURE, _level(spot * table[GROUND_PICTURE, 0, 1] / picture_width)]
+                tile_level = halving(GROUND_TILE, spot * per_tile)
+                picture_level = halving(GROUND_PICTURE, spot * per_width)
                 even = odd = 0
                 for sample in range(samples):
                     distance, texel = floor + along * ((sample + 0.5) / samples - 0.5), 0
-                    u = (px + distance * (ahead * pcos - left * psin)) / picture_width
-                    v = 1 - (py + distance * (ahead * psin + left * pcos)) / picture_height
+                    u = (px + distance * (ahead * pcos - left * psin)) * per_width
+                    v = 1 - (py + distance * (ahead * psin + left * pcos)) * per_height
                     if 0 <= u <= 1 and 0 <= v <= 1:
-                        texel = _sample(texels, picture_level, u, v)
+                        texel = texel_at(picture_level, u, v)
                     if texel >> 24 < 254:
-                        u, v = (x + distance * dx) / tile, (y + distance * dy) / tile
-                        bare = _sample(texels, tile_level, u - math.floor(u), v - math.floor(v))
+                        u, v = (x + distance * dx) * per_tile, (y + distance * dy) * per_tile
+                        bare = texel_at(tile_level, u - math.floor(u), v - math.floor(v))
                         texel += _scaled(bare, 255 - (texel >> 24))
                     even, odd = even + (texel & _PAIR), odd + (texel >> 8 & _PAIR)
                 share = 256 // samples
@@ -167,26 +187,6 @@ def _render(
             colour += _scaled(behind, 255 - (colour >> 24))
         colours[pixel] = colour
     return colours
-
-
-@kernel
-def _level(texels_a_pixel: float) -> int:
-    level = 0
-    while texels_a_pixel > 1.5 and level < LEVELS - 1:
-        texels_a_pixel, level = texels_a_pixel / 2, level + 1
-    return level
-
-
-@kernel
-def _sample(texels: Array, level: Array, u: float, v: float) -> int:
-    """Bilinear, with u and v from 0 to 1."""
-    offset, columns, rows = level[0], level[1], level[2]
-    across, down = max(int((u * columns - 0.5) * 256), 0), max(int((v * rows - 0.5) * 256), 0)
-    column, row = min(across >> 8, columns - 1), min(down >> 8, rows - 1)
-    first, right, below = offset + row * columns + column, int(column + 1 < columns), columns * int(row + 1 < rows)
-    upper = _mixed(np.int64(texels[first]), np.int64(texels[first + right]), across & 255)
-    lower = _mixed(np.int64(texels[first + below]), np.int64(texels[first + below + right]), across & 255)
-    return _mixed(upper, lower, down & 255)
 
 
 @kernel
