@@ -72,6 +72,12 @@ def read_bag(path: FilePath, options: LogOptions, preferred: Collection[str] = (
     )
 
 
+def topics_in(path: FilePath) -> dict[str, str]:
+    """The type of each topic that has messages."""
+    with _opened(path) as reader:
+        return {each.topic: each.msgtype for each in reader.connections if each.msgcount}
+
+
 def read_topic(path: FilePath, kinds: tuple[str, ...], wanted: str | None, option: str) -> Iterator[tuple[float, Any]]:
     """The stamps and messages of the bag's one topic of these types, or of `wanted`, which `option` names."""
     with _opened(path) as reader:

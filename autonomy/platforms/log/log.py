@@ -21,6 +21,7 @@ from autonomy.formats import files
 from autonomy.formats.validation import validated
 from autonomy.formats.vehicle_file import load_vehicle
 from autonomy.platforms.log.bag import is_bag, read_bag
+from autonomy.platforms.log.bag_images import BagImages
 from autonomy.platforms.log.carmen import is_carmen, read_carmen
 from autonomy.platforms.log.source import LogOptions, Mounting, RawScan, Source
 from autonomy.platforms.log.timing import steady_clock, twists_of
@@ -46,12 +47,17 @@ class Log:
         base = Pose(body.base_link if body else 0.0)
         self.poses = np.array([Pose(*pose).compose(base.inverse()) for pose in source.poses.tolist()])
         self.mounting = self._mounting(options, body, base)
+        self._images = BagImages(file, body) if body and body.has("camera") and is_bag(file) else None
         self.vehicle = self._fitted(body)
 
     def __len__(self) -> int:
         return len(self.stamps)
 
     def __iter__(self) -> Iterator[Observation]:
+        observations = self._scans_and_odometry()
+        return self._images.beside(observations, iter(self.stamps.tolist())) if self._images else observations
+
+    def _scans_and_odometry(self) -> Iterator[Observation]:
         ages = np.zeros(len(self)) if self._source.odometry_ages is None else self._source.odometry_ages
         for row, raw in zip(range(len(self)), self._source.scans(), strict=False):
             time = float(self.times[row])
@@ -130,6 +136,8 @@ class Log:
             limits = body.limits.model_copy(update={"speed": speed})
             body = body.model_copy(update={"name": "logged", "doc": "", "limits": limits})
         sensors = {SCAN: validated(Lidar, lidar, Place(self.file)), ODOMETRY: odometer}
+        for name, camera in self._images.cameras.items() if self._images else ():
+            sensors[name] = camera.model_copy(update={"rate": min(camera.rate, rate)})
         return body.model_copy(update={"rate": rate, "sensors": sensors})
 
 
