@@ -14,3 +14,10 @@ class Obstacle:
     vy: float = 0.0
     kind: str = "unknown"
     id: int | None = None
+
+
+@dataclass(frozen=True)
+class Sighting(Obstacle):
+    """One that stands, and is remembered from a 3D lidar. A vehicle that waits nearer than `room` cannot see it go."""
+
+    room: float = 0.0

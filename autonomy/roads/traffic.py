@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from autonomy.core.obstacle import Obstacle
+from autonomy.core.obstacle import Obstacle, Sighting
 from autonomy.core.path import Path
 from autonomy.core.vehicle import Vehicle
 from autonomy.roads.sweep import encounters
@@ -113,7 +113,9 @@ class Traffic:
 
     def _safe_speed(self, hindrance: Hindrance) -> float:
         braking, lead = self._braking, self._braking * self._tuning.time_gap
-        room = hindrance.gap - self._tuning.standstill_gap + hindrance.speed * abs(hindrance.speed) / (2 * braking)
+        in_sight = hindrance.obstacle.room if isinstance(hindrance.obstacle, Sighting) else 0.0
+        standstill = max(self._tuning.standstill_gap, in_sight)
+        room = hindrance.gap - standstill + hindrance.speed * abs(hindrance.speed) / (2 * braking)
         speed = math.sqrt(lead**2 + 2 * braking * max(room, 0.0)) - lead
         if hindrance.clears:  # roll up so as to arrive when it has gone, rather than hurry there and stand
             speed = min(speed, max(room / hindrance.clears, _ROLLING * self._vehicle.cruise.speed))

@@ -9,13 +9,18 @@ from autonomy.core.arrays import Array
 from autonomy.core.box import Box
 from autonomy.core.geometry import Pose
 from autonomy.core.obstacle import Obstacle
+from autonomy.core.pose3 import Pose3
 from autonomy.core.raycast import RayCaster, shorten_by_discs
-from autonomy.platforms.sim.world import Placement, World
+from autonomy.core.vehicle import Vehicle
+from autonomy.platforms.sim.terrain import Terrain
+from autonomy.platforms.sim.world import USUAL_HEIGHT, Placement, World
 
 
 class Scene:
-    def __init__(self, world: World) -> None:
-        self.world = world
+    """`vehicle` is the one whose sensors look at it."""
+
+    def __init__(self, world: World, vehicle: Vehicle | None = None) -> None:
+        self.world, self.vehicle, self.terrain = world, vehicle, Terrain(world.ramps, world.path)
         self._caster = RayCaster(world.walls) if world.walls else None
         self._ids = count()
         self._placed: dict[int, tuple[Placement, float, Obstacle]] = {}  # with when and where it was last asked for
@@ -47,6 +52,28 @@ class Scene:
         return [
             disc for each in self.obstacles_at(time) for disc in (each.discs() if isinstance(each, Box) else [each])
         ]
+
+    def span_of(self, obstacle: Obstacle) -> tuple[float, float]:
+        """The heights of its underside and its top."""
+        placed = self._placed.get(-1 if obstacle.id is None else obstacle.id)
+        return (placed[0].bottom, placed[0].height) if placed else (0.0, USUAL_HEIGHT)
+
+    def stance(self, pose: Pose) -> Pose3:
+        """The vehicle's frame in space."""
+        return self.terrain.stance(pose, self.vehicle) if self.vehicle else Pose3.level(pose)
+
+    def ranges_at_height(self, time: float, pose: Pose, eye: Pose3, directions: Array, reach: float) -> Array:
+        """As `ranges`, from `eye` on a vehicle at `pose`: rays pass over or under obstacles, and meet ramps."""
+        place = pose.compose(eye.planar)
+        ranges, spans = (
+            self.wall_ranges(place, directions, reach),
+            ((o, *self.span_of(o)) for o in self.obstacles_at(time)),
+        )
+        shorten_by_obstacles(ranges, place, directions, [each for each, low, high in spans if low <= eye.z <= high])
+        if self.terrain.is_flat:
+            return ranges
+        stance = self.stance(pose)
+        return np.minimum(ranges, self.terrain.ranges(stance.to_world(eye[:3]), directions @ stance.rotation[:, :2].T))
 
     def wall_ranges(self, pose: Pose, directions: Array, reach: float) -> Array:
         return self._caster.cast(pose, directions, reach) if self._caster else np.full(len(directions), np.inf)

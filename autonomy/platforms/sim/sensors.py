@@ -11,9 +11,11 @@ from autonomy.core.geometry import Pose, wrap_angle
 from autonomy.core.kernel import kernel
 from autonomy.core.objects import ObjectList
 from autonomy.core.observation import Odometry, PoseFix, Reading
+from autonomy.core.pose3 import Pose3
 from autonomy.core.scan import Scan
 from autonomy.core.sensors import Lidar, ObjectSensor, Odometer, PoseSensor
 from autonomy.platforms.sim.camera import CameraModel
+from autonomy.platforms.sim.cloud_model import CloudModel
 from autonomy.platforms.sim.scene import Scene
 from autonomy.platforms.sim.state import State
 
@@ -38,7 +40,11 @@ class LidarModel:
 
     def measure(self, stamp: float, state: State, scene: Scene) -> Scan:
         sensor = self._sensor
-        ranges = scene.ranges(stamp, state.pose.compose(self._place), self._directions, sensor.range_max)
+        if sensor.height:
+            eye = Pose3.level(self._place, sensor.height)
+            ranges = scene.ranges_at_height(stamp, state.pose, eye, self._directions, sensor.range_max)
+        else:
+            ranges = scene.ranges(stamp, state.pose.compose(self._place), self._directions, sensor.range_max)
         _blur(ranges, self._random.standard_normal(sensor.beams), sensor.noise, sensor.range_min, sensor.range_max)
         return Scan(stamp, ranges, self._first, self._step, sensor.range_min, sensor.range_max, self._place[:2])
 
@@ -95,6 +101,7 @@ class ObjectModel:
 
 MODELS: dict[str, Callable[[Any, np.random.Generator], SensorModel]] = {
     "scan": LidarModel,
+    "cloud": CloudModel,
     "odometry": OdometerModel,
     "pose": PoseModel,
     "objects": ObjectModel,

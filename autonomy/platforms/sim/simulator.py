@@ -35,7 +35,7 @@ class Simulator:
 
     def __init__(self, vehicle: Vehicle, world: World = World(), seed: int = 0) -> None:  # noqa: B008
         self.vehicle, self.world = vehicle, world
-        self._scene = Scene(world)
+        self._scene = Scene(world, vehicle)
         self._body = Body(vehicle, world.start, max(MEMORY, *(sensor.delay for sensor in vehicle.sensors.values())))
         self._command = Command()
         self._actuator_faults: list[ActuatorFault] = []

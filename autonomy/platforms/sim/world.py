@@ -14,6 +14,9 @@ from autonomy.core.obstacle import Obstacle
 from autonomy.core.path import Path
 from autonomy.core.settings import Settings
 from autonomy.platforms.sim.looks import Looks
+from autonomy.platforms.sim.relief import Kerb, Ramp
+
+USUAL_HEIGHT = 1.7  # m, of an obstacle that is given none, and of another vehicle
 
 
 class Lane(Settings):
@@ -44,6 +47,10 @@ class Placement(Settings):
     """When it vanishes, s."""
     kind: str = Field(default="unknown", alias="class")
     """What it is, such as `pedestrian` or `car`."""
+    height: PositiveFloat = USUAL_HEIGHT
+    """Of its top, m. It matters to 3D lidars, and to flat ones that have a `height`."""
+    bottom: NonNegativeFloat = 0.0
+    """Of its underside, as for a barrier's arm. To drive under it is a collision all the same."""
 
     @model_validator(mode="after")
     def _is_placed_one_way(self) -> "Placement":
@@ -53,6 +60,8 @@ class Placement(Settings):
             raise ValueError("`velocity` goes with `at`; `offset` and `speed` go with `s`")
         if self.until is not None and self.until <= self.since:
             raise ValueError("`until` must be later than `from`")
+        if self.bottom >= self.height:
+            raise ValueError("`bottom` must be lower than `height`")
         return self
 
     @property
@@ -119,4 +128,6 @@ class World:
     lane: Lane | None = None
     start: Pose = Pose()
     obstacles: tuple[Placement, ...] = ()
+    ramps: tuple[Ramp, ...] = field(default=(), kw_only=True)
+    kerbs: tuple[Kerb, ...] = field(default=(), kw_only=True)
     looks: Looks = field(default_factory=Looks, kw_only=True)
