@@ -28,12 +28,28 @@ def cheapest_way(costs: Array, start: tuple[int, int], goal: tuple[int, int], gr
         return None
     if costs[goal[0], goal[1]] == BLOCKED:
         return None
-    cells = np.ascontiguousarray(costs, np.uint8).view()
-    cells.flags.writeable = False  # one signature, and so one compilation
     # numpy leaves the pages untouched that the search never comes to, which numba's own `zeros` would not.
     marks, spent = np.zeros(costs.shape, np.uint8), np.empty(costs.shape, np.float32)
-    way = _search(cells, marks, spent, *map(int, (*start, *goal)), float(greed))
+    way = _search(_as_bytes(costs), marks, spent, *map(int, (*start, *goal)), float(greed))
     return way[::-1] if len(way) else None
+
+
+def costs_from(costs: Array, start: tuple[int, int]) -> Array:
+    """What the cheapest way from `start` to each cell costs; infinity where there is none."""
+    marks, spent = np.zeros(costs.shape, np.uint8), np.full(costs.shape, np.inf, np.float32)
+    _search(_as_bytes(costs), marks, spent, int(start[0]), int(start[1]), -1, -1, 0.0)
+    return spent
+
+
+def corners_of(costs: Array, way: Array) -> Array:
+    """Those cells of `way` that remain when straight lines, at any angle, replace each part that costs no less."""
+    return way[_corners(_as_bytes(costs), np.array(way, np.int64))]
+
+
+def _as_bytes(costs: Array) -> Array:
+    cells = np.ascontiguousarray(costs, np.uint8).view()
+    cells.flags.writeable = False  # one signature, and so one compilation
+    return cells
 
 
 @kernel
@@ -104,3 +120,30 @@ def _trace_back(marks: Array, row: int, column: int) -> Array:
         row, column = row - _ROWS[step], column - _COLUMNS[step]
         way.append((row, column))
     return np.array(way)
+
+
+@kernel
+def _corners(costs: Array, way: Array) -> Array:
+    spent = np.zeros(len(way))
+    for i in range(1, len(way)):
+        spent[i] = spent[i - 1] + _line_cost(costs, way[i - 1], way[i])
+    kept = [0]
+    while kept[-1] < len(way) - 1:
+        here, there = kept[-1], len(way) - 1
+        while there > here + 1 and _line_cost(costs, way[here], way[there]) > spent[there] - spent[here] + 1e-6:
+            there -= 1
+        kept.append(there)
+    return np.array(kept)
+
+
+@kernel
+def _line_cost(costs: Array, start: Array, end: Array) -> float:
+    down, across = end[0] - start[0], end[1] - start[1]
+    steps, total = max(abs(down), abs(across)), 0
+    row, column = start[0], start[1]
+    for step in range(1, steps + 1):
+        r, c = int(start[0] + down * step / steps + 0.5), int(start[1] + across * step / steps + 0.5)
+        if costs[r, c] == BLOCKED or (r != row and c != column and BLOCKED in (costs[row, c], costs[r, column])):
+            return math.inf
+        row, column, total = r, c, total + costs[r, c]
+    return total * math.hypot(down, across) / max(steps, 1)

@@ -1,0 +1,1 @@
+"""Exploring: from a map with unknown parts to the way to drive next."""
