@@ -90,8 +90,7 @@ class Runtime:
         self.blackboard.now = observation.time
         decision = Decision()
         try:
-            context.observation = self._filters(observation)
-            self.guard.observe(context.observation)
+            context.observation = self.guard.observe(self._filters(observation))
             if self._zero is None and self.guard.ready:
                 self._zero = observation.time
             if self._zero is not None:

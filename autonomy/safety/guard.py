@@ -16,6 +16,7 @@ from autonomy.core.vehicle import Vehicle
 from autonomy.safety import wish
 from autonomy.safety.health import Health
 from autonomy.safety.motion import NO_PATH, REST, Motion
+from autonomy.safety.plausibility import Movement
 from autonomy.safety.reckoning import Reckoning
 from autonomy.safety.surroundings import Surroundings
 
@@ -45,8 +46,8 @@ class Guard:
         self._command, self._stop = Command(), _Stop(Pose(), Command())
         self._blocked = self._stopping = False
 
-    def observe(self, observation: Observation) -> None:
-        """Take in the tick's observation, before the tree does."""
+    def observe(self, observation: Observation) -> Observation:
+        """Take in the tick's observation, and give it back for the tree without what cannot be believed."""
         for message in observation.messages:
             if message.topic == messages.ARM:
                 self.armed = message.data is True
@@ -54,10 +55,14 @@ class Guard:
                 self.latched = str(message.data or "no reason was given")
             elif message.topic == messages.RELEASE:
                 self.latched = None
-        fresh = self._health.observe(observation)
+                self._health.release()
+        state = self._reckoning.state
+        pace = max(abs(state.speed), abs(state.yaw_rate) * self._motion.radius)
+        fresh = self._health.observe(observation, Movement(pace, bool(self._pace(self._command))))
         self._reckoning.observe(observation.time, fresh, self._command)
         self._surroundings.observe(observation.time, fresh)
         self.ready = self.armed and not self._health.problems
+        return self._health.believable(observation)
 
     def judge(self, decision: Decision, fault: str | None) -> Verdict:
         """The command for what the tree decided. `fault` describes an exception in the tree."""

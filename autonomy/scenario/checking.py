@@ -66,7 +66,7 @@ def check_file(
             case "scenario":
                 from autonomy.scenario.loader import load_scenario
 
-                return list(load_scenario(file, plugins=plugins).tree.warnings)
+                return list(load_scenario(file, plugins=plugins).warnings)
             case "vehicle":
                 load_vehicle(file)
     except InputError as error:
