@@ -1,5 +1,6 @@
 """The base class of leaves."""
 
+import logging
 import zlib
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -20,6 +21,8 @@ from autonomy.engine.node import FAILURE, INVALID, RUNNING, SUCCESS, Node, NodeE
 from autonomy.engine.ports import Key
 from autonomy.engine.spec import NodeSpec
 
+_log = logging.getLogger(__name__)
+
 
 class Leaf(Node):
     """Declare parameters with `param`, `reads` and `writes`, and write `update`.
@@ -33,6 +36,7 @@ class Leaf(Node):
         super().attach(spec, context)
         self.propose = Proposer(context, spec.path)
         self._active = False
+        self._undrawn: set[str] = set()
         self._sensors = [name for name, sensor in context.vehicle.sensors.items() if sensor.kind in self.needs]
         self._required = [
             port
@@ -62,8 +66,13 @@ class Leaf(Node):
         return np.random.default_rng([self.context.seed, zlib.crc32(self.spec.path.encode())])
 
     def show(self, name: str, mark: Mark) -> None:
-        """Put a mark in this tick's picture."""
-        self.context.marks[self.spec.path, name] = mark
+        """Put a mark in this tick's picture. A malformed one is left out with a warning: it is no reason to stop."""
+        defect = mark.defect if isinstance(mark, Mark) else "it is not a Mark"
+        if defect is None:
+            self.context.marks[self.spec.path, name] = mark
+        elif name not in self._undrawn:
+            self._undrawn.add(name)
+            _log.warning("%s: `%s` shows `%s`, which cannot be drawn: %s.", self.spec.place, self.name, name, defect)
 
     def connect(self, channel: Channel) -> None:
         """Ask the platform for a topic, a service or an action. Call it in `prepare`."""
@@ -124,7 +133,7 @@ class Leaf(Node):
     def _missing(self) -> str | None:
         readings = self.observation.sensors
         for name in self._sensors:
-            if name not in readings or not readings[name].valid:
+            if name not in readings:
                 return f"the sensor `{name}`"
         for port in self._required:
             if self.read_port(port) is None:

@@ -32,7 +32,6 @@ TITLE_WIDTH = 100  # characters
 INK, FAINT, GOOD, BAD, WARNING = "#23272e", "#9aa1ab", "#1a7f37", "#cf222e", "#e8830c"
 ASIDE = "#2364c7"
 SPEED_COLOURS = LinearSegmentedColormap.from_list("speed", ("#1b1464", "#2364c7", "#12a594", "#8fce2a"))
-MARK_COLUMNS = {"points": 2, "line": 2, "discs": 3, "segments": 4}
 MARK_COLOURS = ("#d6409f", "#8e4ec6", "#ad7f58", "#e0b400")
 
 
@@ -149,10 +148,7 @@ def _draw_marks(axes: Axes, marks: Mapping[tuple[str, str], Mark], vehicle: Pose
     for ((_, name), mark), own_colour in zip(marks.items(), cycle(MARK_COLOURS)):
         if isinstance(mark.data, Grid) and mark.frame == "map":
             draw_grid(axes, mark.data, {FREE: (0, 144, 255, 25), OCCUPIED: (0, 90, 200, 200)})
-        # A user's leaf may show anything, and a wrong mark must not cost a good run its picture.
-        if not isinstance(mark.data, np.ndarray) or mark.data.dtype.kind not in "iuf" or not mark.data.size:
-            continue
-        if mark.data.shape[1:] != (MARK_COLUMNS.get(mark.kind),):
+        if not isinstance(mark.data, np.ndarray) or not mark.data.size:
             continue
         frame, colour = vehicle if mark.frame == "vehicle" else Pose(), BAD if mark.alert else own_colour
         points, label = frame.to_world(mark.data[:, :2]), name.replace("_", " ").replace("$", r"\$")
