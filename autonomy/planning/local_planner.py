@@ -11,7 +11,8 @@ from autonomy.core.path import Path
 from autonomy.core.vehicle import Vehicle
 from autonomy.planning.clearance import Clearance
 from autonomy.planning.elastic_band import relax
-from autonomy.planning.rrt_star import FreeRegion, Growth, SearchTree, grow
+from autonomy.planning.free_region import FreeRegion
+from autonomy.planning.rrt_star import Growth, SearchTree, grow
 
 _POINTS_PER_LENGTH = 3
 _ON_A_WALL = 2.5  # cells: a return this near a wall of the map is that wall

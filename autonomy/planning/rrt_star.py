@@ -8,10 +8,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from autonomy.core.arrays import Array
 from autonomy.core.kernel import kernel
+from autonomy.planning.free_region import FreeRegion
 
 _ATTEMPTS_PER_NODE = 6  # bounds the work where few samples can be reached
 _PATH_BIAS = 0.2  # the share of samples beside the best path so far, where they can shorten it
@@ -19,28 +19,6 @@ _PATH_BIAS = 0.2  # the share of samples beside the best path so far, where they
 # The columns of a node's numbers, and of its links.
 _X, _Y, _COST, _UX, _UY, _WEIGHT, _ROOM = range(7)
 _PARENT, _CHILD, _SIBLING, _NEXT_IN_BUCKET = range(4)
-
-
-class FreeRegion:
-    """The free cells that are connected to `start`. `weights`, at least 1, make some dearer than others."""
-
-    def __init__(self, free: Array, start: Array, weights: Array | None = None) -> None:
-        labels, _ = scipy.ndimage.label(free)
-        column, row = np.floor(start).astype(int)
-        inside = 0 <= row < free.shape[0] and 0 <= column < free.shape[1]
-        self.mask = (labels == labels[row, column]) & free if inside else np.zeros_like(free)
-        self.cells = np.flatnonzero(self.mask)
-        self.room = _room(self.mask)
-        self.weights = np.ones(free.shape, np.float32) if weights is None else weights.astype(np.float32)
-
-    def holds(self, points: Array) -> Array:
-        columns, rows = np.floor(points).astype(int).T
-        inside = (rows >= 0) & (rows < self.mask.shape[0]) & (columns >= 0) & (columns < self.mask.shape[1])
-        return inside & self.mask[rows * inside, columns * inside]
-
-    def sees(self, start: Array, end: Array) -> bool:
-        """Whether every cell that the segment touches is free. Its ends must lie on the mask."""
-        return _sees(self.room, float(start[0]), float(start[1]), float(end[0]), float(end[1]))
 
 
 @dataclass(frozen=True)
@@ -144,7 +122,7 @@ def _grow(
             if distance > radius:
                 share = 0.999 * radius / distance
                 x, y = x + (1 - share) * (nodes[nearest, _X] - x), y + (1 - share) * (nodes[nearest, _Y] - y)
-            if not _sees(room, nodes[nearest, _X], nodes[nearest, _Y], x, y):
+            if not in_sight(room, nodes[nearest, _X], nodes[nearest, _Y], x, y):
                 continue
             found = _gather(nodes, links, buckets, size, x, y, radius, near, lengths)
         if room[int(y), int(x)] == 0:
@@ -170,7 +148,21 @@ def _grow(
         if x == goal[0] and y == goal[1]:
             reached = count
         count += 1
+    if rewire and reached >= 0:
+        _pull_taut(nodes, links, room, stack, reached, step, bend)
     return count, reached
+
+
+@kernel
+def _pull_taut(nodes: Array, links: Array, room: Array, stack: Array, node: int, step: float, bend: float) -> None:
+    """Let each node of the path to `node` skip the ancestors that it can, which a small tree has had no time to do."""
+    while node > 0:
+        parent = links[node, _PARENT]
+        upper = _skip_parent(nodes, links, room, node, parent, step, bend)
+        if upper == parent:
+            node = parent
+        else:
+            _attach(nodes, links, stack, node, upper, bend)
 
 
 @kernel
@@ -292,12 +284,12 @@ def _attach(nodes: Array, links: Array, stack: Array, node: int, parent: int, be
 def _joins(nodes: Array, room: Array, a: int, b: int, length: float) -> bool:
     if length < nodes[a, _ROOM] + nodes[b, _ROOM]:
         return True
-    return _sees(room, nodes[a, _X], nodes[a, _Y], nodes[b, _X], nodes[b, _Y])
+    return in_sight(room, nodes[a, _X], nodes[a, _Y], nodes[b, _X], nodes[b, _Y])
 
 
 @kernel
-def _sees(room: Array, x0: float, y0: float, x1: float, y1: float) -> bool:
-    """Visit every cell that the segment touches (Amanatides and Woo, 1987)."""
+def in_sight(room: Array, x0: float, y0: float, x1: float, y1: float) -> bool:
+    """Whether every cell that the segment touches is free (Amanatides and Woo, 1987). Its ends must be on the grid."""
     column, row, last_column, last_row = int(x0), int(y0), int(x1), int(y1)
     across, up = 1 / abs(x1 - x0), 1 / abs(y1 - y0)
     to_column = across * (column + 1 - x0 if x1 > x0 else x0 - column)
@@ -310,20 +302,3 @@ def _sees(room: Array, x0: float, y0: float, x1: float, y1: float) -> bool:
         else:
             return True
     return False
-
-
-@kernel
-def _room(free: Array) -> Array:
-    """Each cell's distance in king's moves to the nearest that is blocked or outside."""
-    height, width = free.shape
-    room = np.zeros((height + 2, width + 2), np.int16)
-    for r in range(1, height + 1):
-        for c in range(1, width + 1):
-            if free[r - 1, c - 1]:
-                room[r, c] = 1 + min(room[r, c - 1], room[r - 1, c - 1], room[r - 1, c], room[r - 1, c + 1])
-    for r in range(height, 0, -1):
-        for c in range(width, 0, -1):
-            if room[r, c] > 1:
-                below = min(room[r, c + 1], room[r + 1, c - 1], room[r + 1, c], room[r + 1, c + 1])
-                room[r, c] = min(room[r, c], 1 + below)
-    return room[1:-1, 1:-1].copy()

@@ -3,10 +3,12 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+import scipy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from autonomy.planning.rrt_star import FreeRegion, Growth, grow
+from autonomy.planning.free_region import FreeRegion
+from autonomy.planning.rrt_star import Growth, grow, in_sight
 
 START, GOAL = np.array((5.5, 10.5)), np.array((95.5, 10.5))
 
@@ -33,7 +35,25 @@ def test_a_sight_line_is_blocked_by_any_cell_that_it_touches(seed):
     free = random.random((12, 12)) > 0.06
     start, end = random.uniform(0, 12, (2, 2))
     region = FreeRegion(free, start)
-    assert region.sees(start, end) == touches_only(region.mask, start, end)
+    assert in_sight(region.room, *start, *end) == touches_only(region.mask, start, end)
+
+
+@given(st.integers(0, 10_000))
+def test_the_region_and_its_room_are_those_that_scipy_finds(seed):
+    random = np.random.default_rng(seed)
+    free = random.random(random.integers(1, 20, 2)) > random.uniform(0, 0.4)
+    row, column = random.integers(0, free.shape)
+    region, labels = FreeRegion(free, np.array((column, row)) + 0.5), scipy.ndimage.label(free)[0]
+    assert (region.mask == (labels == labels[row, column]) & free).all()
+    assert (region.room == scipy.ndimage.distance_transform_cdt(np.pad(region.mask, 1))[1:-1, 1:-1]).all()
+    assert not FreeRegion(free, np.array((-0.5, row))).mask.any()
+
+
+def test_even_a_small_tree_gives_a_path_with_no_corner_left_to_cut():
+    region = FreeRegion(walled(), START)
+    for seed in range(20):
+        path = grow(region, START, GOAL, Growth(150, 200), np.random.default_rng(seed)).path
+        assert not any(in_sight(region.room, *one, *other) for one, other in zip(path, path[2:], strict=False))
 
 
 @pytest.mark.parametrize("seed", range(3))
