@@ -110,7 +110,7 @@ class Externals:
     def _stand_in(self, kind: str, declaration: External, inherited: dict[str, Port]) -> type[Node]:
         shorthand = "children" if declaration.shape == "composite" else None
         attributes = {"kind": kind, "shape": declaration.shape, "shorthand": shorthand, "scripts": self._scripts}
-        node: Any = type(kind, (Scripted,), {**attributes, "__doc__": "An external node."})
+        node: Any = type(kind, (Scripted,), {**attributes, "__doc__": "An external node.", "__module__": __name__})
         # Not attributes of the class, since other tools' ports may be called `status`, `time` or `id`.
         node.ports = dict(inherited)
         for name, direction in declaration.ports.items():

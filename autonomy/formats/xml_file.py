@@ -1,4 +1,4 @@
-"""XML without entities, whose elements know their lines. Namespaces are dropped and names are in lower case."""
+"""XML without entities, whose elements know their lines. Namespaces are dropped."""
 
 import io
 import math
@@ -50,15 +50,15 @@ class Element:
         return value
 
 
-def read_xml(file: FilePath, root: str) -> Element:
-    """The top element, which must be a `root`."""
+def read_xml(file: FilePath, root: str, keep_case: bool = False) -> Element:
+    """The top element, which must be a `root`. Names are put in lower case, unless `keep_case`."""
     from defusedxml import DefusedXmlException, sax
 
     text = read_text(file)
     if len(text) > MAX_CHARACTERS or text.count("<") - text.count("</") > MAX_ELEMENTS:
         cause = f"the XML is over {MAX_CHARACTERS:,} characters or {MAX_ELEMENTS:,} elements"
         raise InputError.at(Place(file), cause, "Thin it out, or split it.")
-    builder = _Builder(file)
+    builder = _Builder(file, keep_case)
     try:
         # The declaration goes, since the text is decoded already and an editor may have put blank lines above it.
         sax.parse(io.StringIO(re.sub(r"<\?xml\s[^>\n]*\?>", "", text, count=1)), builder)
@@ -68,18 +68,15 @@ def read_xml(file: FilePath, root: str) -> Element:
     except DefusedXmlException:
         raise InputError.at(Place(file), "the XML has entities or an outside DTD", "Delete its DOCTYPE.") from None
     (top,) = builder.open[0].children
-    if top.tag != root.lower():
+    if top.tag.lower() != root.lower():
         raise InputError.at(top.place, f"the top element is `{top.tag}`, not `{root}`", f"Give a {root} file.")
     return top
 
 
-def _bare(name: str) -> str:
-    return name.rpartition(":")[2].lower()
-
-
 class _Builder(ContentHandler):
-    def __init__(self, file: FilePath) -> None:
+    def __init__(self, file: FilePath, keep_case: bool) -> None:
         super().__init__()
+        self._keep_case = keep_case
         self.open = [Element("", {}, file, 1)]
         self._texts: list[str] = []
 
@@ -87,8 +84,8 @@ class _Builder(ContentHandler):
         self._line = locator.getLineNumber
 
     def startElement(self, name: str, attrs: Any) -> None:
-        attributes = {_bare(key): value for key, value in attrs.items()}
-        element = Element(_bare(name), attributes, self.open[0].file, self._line())
+        attributes = {self._bare(key): value for key, value in attrs.items()}
+        element = Element(self._bare(name), attributes, self.open[0].file, self._line())
         if len(self.open) > MAX_DEPTH:
             raise InputError.at(element.place, f"the XML is nested over {MAX_DEPTH} deep", "Flatten it.")
         self.open[-1].children.append(element)
@@ -101,3 +98,7 @@ class _Builder(ContentHandler):
     def endElement(self, name: str) -> None:
         self.open.pop().text = "".join(self._texts)
         self._texts.clear()
+
+    def _bare(self, name: str) -> str:
+        name = name.rpartition(":")[2]
+        return name if self._keep_case else name.lower()

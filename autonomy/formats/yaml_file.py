@@ -63,6 +63,28 @@ def parse_yaml(text: str, place: Place) -> Any:
         raise InputError.at(replace(place, line=line), "there is a control character", "Delete it.") from None
 
 
+def yaml_text(data: Any) -> str:
+    """Plain data as YAML that reads back the same, here and in tools that follow version 1.1."""
+    return yaml.dump(data, Dumper=_Writer, sort_keys=False, allow_unicode=True, default_flow_style=None, width=116)
+
+
+class _Writer(yaml.SafeDumper):
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
+        super().increase_indent(flow, indentless=False)
+
+    def represent_str(self, data: str) -> yaml.ScalarNode:
+        style = None if isinstance(_scalar(data), str) else "'"
+        # These end a line in version 1.1, and survive only as escapes.
+        style = '"' if re.search("[\x85\u2028\u2029]", data) else style
+        return self.represent_scalar("tag:yaml.org,2002:str", data, style)
+
+
+_Writer.add_representer(str, _Writer.represent_str)
+
+
 def _scalar(text: str) -> Any:
     if text in _WORDS:
         return _WORDS[text]

@@ -159,6 +159,11 @@ class _Parts:
         changes = [event.get("set") for event in events if isinstance(event, Table)]
         keys = {key for change in changes if isinstance(change, Table) for key in change}
         written = read_tree(source, place)
+        if isinstance(scripts := self._data.get("scripts"), Table):
+            overrides = [
+                *(Override(("scripts", name), scripts[name], scripts.places[name]) for name in scripts),
+                *overrides,
+            ]
         tree = load_tree(
             apply(written, overrides), inputs, vehicle=vehicle, plugins=plugins, place=place, set_outside=keys
         )

@@ -15,6 +15,7 @@ from pydantic import (
 
 from autonomy.core.geometry import Pose
 from autonomy.core.settings import Settings
+from autonomy.engine.declarations import Script
 from autonomy.platforms.sim.body import INSTANT
 from autonomy.platforms.sim.faults import Fault
 from autonomy.platforms.sim.roadside import RoadsideUnit
@@ -122,6 +123,8 @@ class ScenarioFile(Settings):
     """A bundled name, a file, or a tree written in place."""
     inputs: dict[str, Any] = Field(default_factory=dict)
     """What the tree is told."""
+    scripts: dict[str, Script] = Field(default_factory=dict)
+    """What the tree's external nodes answer, by name, by kind, or "*" for the rest."""
     world: WorldSection = WorldSection()
     """What only the simulator and the metrics know."""
     events: list[Event] = Field(default_factory=list)

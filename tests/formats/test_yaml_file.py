@@ -8,7 +8,7 @@ from autonomy import InputError, load_vehicle
 from autonomy.core.errors import Place
 from autonomy.formats.document import place_of
 from autonomy.formats.overrides import Override, apply
-from autonomy.formats.yaml_file import parse_yaml, read_yaml
+from autonomy.formats.yaml_file import parse_yaml, read_yaml, yaml_text
 
 
 def test_scalars_read_as_in_yaml_1_2():
@@ -66,3 +66,18 @@ def test_a_vehicle_that_extends_another_is_blamed_for_its_own_lines_only(write):
     assert (car.name, car.limits.speed, car.limits.steer) == ("mine", 3, 0.4)
     with pytest.raises(InputError, match=r"mine.yaml:4: `sensors.scan.rte` is not a known key. Did you mean `rate`"):
         load_vehicle(write("mine.yaml", "extends: f1tenth\nsensors:\n  scan:\n    rte: 3"))
+
+
+@given(
+    st.recursive(
+        st.none()
+        | st.booleans()
+        | st.integers()
+        | st.floats(allow_nan=False)
+        | st.text()
+        | st.sampled_from(["1e3", "no", "0o7", "~", "1_0", ".5"]),
+        lambda inner: st.lists(inner) | st.dictionaries(st.text("ab1 :"), inner),
+    )
+)
+def test_what_is_written_reads_back_the_same(value):
+    assert parse_yaml(yaml_text({"value": value}), Place()) == {"value": value}

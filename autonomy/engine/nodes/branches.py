@@ -36,6 +36,9 @@ class _Stepping(Composite):
         if status is RUNNING:
             self.status = RUNNING
         else:
+            for child in self.children:
+                if child.status is RUNNING:
+                    child.stop(INVALID)
             self.stop(status)
         yield self
 
