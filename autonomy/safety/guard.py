@@ -22,6 +22,7 @@ from autonomy.safety.surroundings import Surroundings
 
 RESTART_MARGIN = 1.4  # times the margin, to set off toward what blocked; or the lidar's noise would inch it forward
 HALVINGS = 5  # in the search for the highest clear speed
+UNSTABLE_BRAKING = 0.2  # s for which a tree may slow harder than is stable; a spin takes longer than that to build up
 
 
 class _Stop(NamedTuple):
@@ -45,6 +46,7 @@ class Guard:
         self._surroundings = Surroundings(vehicle, self._reckoning)
         self._command, self._stop = Command(), _Stop(Pose(), Command())
         self._blocked = self._stopping = False
+        self._unstable = 0.0  # s for which the tree has asked to slow harder than is stable
 
     def observe(self, observation: Observation) -> Observation:
         """Take in the tick's observation, and give it back for the tree without what cannot be believed."""
@@ -74,6 +76,7 @@ class Guard:
         else:
             verdict = self._drive(drive, decision.limit.speed if decision.limit else math.inf)
         self._stopping = bool(reasons or stop or not drive)
+        self._unstable = 0.0 if self._stopping else self._unstable
         self._blocked = any(each.kind == "obstacle" for each in verdict.interventions)
         self._command = verdict.command
         return verdict
@@ -95,10 +98,30 @@ class Guard:
     def _drive(self, drive: Drive, top: float) -> Verdict:
         wanted, clamps = wish.command_for(drive, top, self.vehicle)
         path = wish.honest_path(drive, wanted, self._reckoning.state.slip, self.vehicle)
+        if (eased := self._eased(wanted, path)) and not self._try(eased, path):
+            reason = f"slowing at once to {wanted.speed:.3g} m/s would spin the vehicle"
+            return Verdict(eased, (Intervention("skid", reason), *clamps))
         objection = self._try(wanted, path)
         if objection is None:
             return Verdict(wanted, clamps)
         return Verdict(self._slower(wanted, path) or self._brake(), (objection, *clamps))
+
+    def _eased(self, wanted: Command, path: Array) -> Command | None:
+        """The command that slows as hard as stays stable, if `wanted` would slow harder for too long.
+
+        The sweep cannot see this coming: on a straight the model has no disturbance to grow into a spin.
+        """
+        vehicle, state, so_far = self.vehicle, self._reckoning.state, self._unstable
+        self._unstable = 0.0
+        if not (vehicle.chassis and vehicle.chassis.saturates and state.speed > max(wanted.speed, 0.0)):
+            return None
+        stable = self._motion.braking(state, path)
+        lowest = self._slowing(stable)
+        if stable >= vehicle.limits.braking or lowest <= max(wanted.speed, 0.0):
+            return None
+        self._unstable = so_far + vehicle.period
+        to_come = (lowest - wanted.speed) / vehicle.limits.braking
+        return Command(lowest, wanted.steer) if self._unstable + to_come > UNSTABLE_BRAKING else None
 
     def _slower(self, wanted: Command, path: Array) -> Command | None:
         """The fastest clear command on the same arc, braking no harder than is stable."""
@@ -183,10 +206,13 @@ class Guard:
         deceleration = min(deceleration, stable)
         speed = abs(last) - deceleration * period
         if not (gentle and self._stopping):
-            # A base with a lag slows in proportion to how far the command is below its speed.
-            lag = self._motion.lag(state)
-            speed = min(speed, abs(state.speed) - deceleration * max(lag + period / 2, period))
+            speed = min(speed, self._slowing(deceleration))
         return math.copysign(speed, last) if speed > 0 else 0.0
+
+    def _slowing(self, deceleration: float) -> float:
+        """The size of the command for that. A base with a lag slows by how far the command is below its speed."""
+        state, period = self._reckoning.state, self.vehicle.period
+        return abs(state.speed) - deceleration * max(self._motion.lag(state) + period / 2, period)
 
     def _steered(self, speed: float) -> Command:
         """The command at `speed` that follows the last good path, or else steers as it did."""

@@ -182,3 +182,20 @@ def test_real_tyres_are_not_driven_into_a_spin(rig):
     for _ in range(120):
         car.run(0, Drive("leaf", 4.0, 0.6))
         assert abs(car.state.slip) < 0.6
+
+
+@pytest.mark.parametrize("curvature", [0.001, 0.06])
+@pytest.mark.parametrize(("speed", "deceleration"), [(4.0, 1e3), (-0.2, 1e3), (2.0, 9.0)])
+def test_a_leaf_that_slows_too_hard_is_eased_down_to_its_speed_without_a_spin(rig, curvature, speed, deceleration):
+    car, verdicts = rig("f1tenth_vesc"), []
+    car.run(2, Drive("leaf", 8.0, curvature))
+    for tick in range(1, 100):
+        verdicts += car.run(0, Drive("leaf", max(8 - deceleration * tick / 40, speed), curvature))
+        assert abs(car.state.slip) < 0.25
+    assert (kinds(verdicts), verdicts[-1].command.speed) == ({"skid"}, speed)
+
+
+def test_a_small_step_down_in_speed_goes_out_unchanged(rig):
+    car = rig("f1tenth_vesc")
+    car.run(2, Drive("leaf", 8.0))
+    assert kinds(car.run(1, Drive("leaf", 7.0))) == set()
