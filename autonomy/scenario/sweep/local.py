@@ -21,7 +21,7 @@ from autonomy.scenario.sweep.runner import Runner
 from autonomy.scenario.sweep.trial import ATTEMPTS, Result, Trial, crash_of
 
 # Runs fill the cores already; and sums come out the same as on a Dask worker, which does likewise.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Standard output carries the answers, so what leaves print goes with the errors, from before any of them is imported.
 _PROGRAM = (
     "import os, sys; answers = os.dup(1); os.dup2(2, 1); sys.path[:] = sys.argv[1:];"
@@ -83,7 +83,7 @@ class LocalPool(Pool):
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
-                env={**os.environ, **_ONE_THREAD},
+                env={**os.environ, **ONE_THREAD},
                 start_new_session=True,  # Ctrl-C is for the sweep, which must not take it for a crash
             )
         _ask(process, self._plan)

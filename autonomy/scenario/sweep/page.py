@@ -62,7 +62,8 @@ def _parts(plan: Plan, folder: Folder, findings: Findings) -> Iterator[str]:
         yield f'<h3>{escape(caption)}</h3><img alt="{escape(caption)}" src="{source}">'
     yield "<h2>Never reached</h2>"
     for tree, parts in summary.unreached.items():
-        yield f"<p>{escape(tree)}: {len(parts) or 'none'} of {summary.parts[tree]} nodes and transitions.</p>"
+        share = f"No run reached {len(parts)} of the" if parts else "The runs reached all"
+        yield f"<p>{share} {summary.parts[tree]} nodes and transitions of {escape(tree)}.</p>"
         yield f"<ul>{''.join(f'<li>{escape(part)}</li>' for part in parts)}</ul>"
     yield "<h2>Metrics</h2>"
     spreads = [(name, *map(in_words, (it.least, it.mean, it.most)), it.count) for name, it in summary.metrics.items()]
@@ -90,7 +91,9 @@ def _expectations(summary: Summary) -> Iterator[tuple[object, ...]]:
 
 
 def _failure(plan: Plan, folder: Folder, row: Row) -> tuple[object, ...]:
-    findings = "<br>".join(map(escape, dict.fromkeys((*row.failures.values(), row.ending))))
+    findings = "<br>".join(map(escape, row.failures.values()))
+    if row.metrics:
+        findings += f'<br><span class="aside">The end: {escape(row.ending)}</span>'
     again = f"<details><summary>Run it again</summary><pre>{escape(plan.command(row.values))}</pre></details>"
     kept = folder.recording_of(row.number)
     files = [file for name in ("run.png", "run.mcap") if (file := kept / name).exists()]

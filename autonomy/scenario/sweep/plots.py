@@ -58,10 +58,10 @@ def _measures(summary: Summary, objective: Objective | None) -> Iterator[tuple[s
 
     shown = [objective.metric] if objective else []
     yield from map(metric, shown)
-    names = [name for name, spread in summary.margins.items() if spread.least < spread.most]
+    names = [name for name, spread in summary.margins.items() if spread.changes]
     yield from map(margin, sorted(names, key=lambda name: -summary.failed[name]))
     for name, spread in summary.metrics.items():
-        if spread.least < spread.most and name not in (*shown, *names):
+        if spread.changes and name not in (*shown, *names):
             yield metric(name)
 
 

@@ -73,7 +73,11 @@ class Runner:
         """Runs repeat exactly, so those that pass need not pay for a recording that is then thrown away."""
         with tempfile.TemporaryDirectory(prefix="autonomy-run-") as name:
             folder = FilePath(name)
-            report = run_scenario(self._load(trial), folder)
+            try:
+                report = run_scenario(self._load(trial), folder)
+            except Exception:  # the row must not depend on whether it was this run's turn to be recorded
+                _log.exception("run %d could not be recorded", trial.number)
+                return Result(row)
             written = {str(file.relative_to(folder)): file.read_bytes() for file in folder.rglob("*") if file.is_file()}
         if asdict(report.metrics) != row.metrics:
             row = replace(row, ending=row.ending + UNREPEATABLE)

@@ -6,6 +6,7 @@ randomness is fixed and a generation's size is given, so the runs do not depend 
 """
 
 import json
+import math
 import statistics
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -83,13 +84,15 @@ class Search:
         self.tried: dict[str, list[Row]] = {}  # by the combination, in order
 
     def falsify(self) -> Row | None:
-        """The first run that fails. It presses on one expectation at a time, the one nearest to failing first."""
+        """The first run that fails. It presses on the expectation nearest to failing; each turn makes that count
+        as twice as far, so that the others get theirs.
+        """
         turns: dict[str, int] = {}
         with suppress(_Over):
             while True:
                 self._evaluate(self._sample(), stop_at_failure=True)
                 if nearness := self._nearness():
-                    name = min(nearness, key=lambda name: (turns.get(name, 0), nearness[name]))
+                    name = min(nearness, key=lambda name: math.log2(1 + nearness[name]) + turns.get(name, 0))
                     turns[name] = turns.get(name, 0) + 1
                     self._press(name)
         return next((rows[0] for rows in self.tried.values() if rows[0].falsifies), None)

@@ -18,6 +18,7 @@ from autonomy.scenario.sweep.trial import Row, Trial
 
 AFTERMATH = 1.0  # s that the scenario goes on after the failure
 SLACK = 1.5  # while it is edited, the failure may come this many times later
+DEPTH = 0.5  # a rounded value must miss by this share of the miss before, or it may fail by a rounding error alone
 SAME_DISTANCE = 0.1  # the share by which two runs that stopped short in the same way may differ
 
 _GONE = object()
@@ -42,7 +43,7 @@ def shrink(plan: Plan, campaign: Campaign, failure: Row) -> Shrunk:
 class _Shrinker:
     def __init__(self, plan: Plan, campaign: Campaign, failure: Row) -> None:
         self._plan, self._campaign, self._first, self._row = plan, campaign, failure, failure
-        self._runs = 0
+        self._runs, self._most_margin = 0, 0.0
         # A collision also fails all that the run had yet to do, and is the cause of that.
         broken = sorted(failure.broken, key=lambda name: (name != "collisions", failure.broken[name]))
         self._name = next(iter(broken or failure.failures))
@@ -57,11 +58,12 @@ class _Shrinker:
 
         values = self._round(values, [((name,), _GONE) for name in values], document)
         rounded: set[str] = set()
+        self._most_margin = DEPTH * self._row.margins.get(self._name, -math.inf)
         for digits in (1, 2, 3):
             edits = [edit for edit in self._roundings(values, digits) if edit[0][0] not in rounded]
             before, values = values, self._round(values, edits, document)
             rounded |= {name for name in values if values[name] != before[name]}
-        small = document(values)
+        small, self._most_margin = document(values), 0.0
         small = self._round(small, list(self._other_expectations(small)))
         kept = set() if self._name in self._first.broken else self._varied_items(values)
         while (smaller := self._round(small, list(_removals(small, kept)))) != small:
@@ -98,7 +100,7 @@ class _Shrinker:
     def _is_the_failure(self, row: Row) -> bool:
         """A lap that is not finished is also not finished once the order to drive is gone: that is another failure."""
         first, name = self._first, self._name
-        if name not in row.failures:
+        if name not in row.failures or row.margins.get(name, -math.inf) > self._most_margin:
             return False
         if name in first.broken:
             return name in row.broken and (name != "outcome" or row.outcome == first.outcome)

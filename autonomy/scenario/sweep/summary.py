@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from autonomy.scenario.sweep.trial import INVALID, Row
 
+STEADY = 0.01  # a number that varies by a smaller share is not worth a plot
 MOST_LISTED = 50  # failures
 MOST_PLOTTED = 1000  # runs that passed, and as many that failed
 
@@ -30,6 +31,10 @@ class Spread:
     @property
     def mean(self) -> float:
         return self.total / self.count
+
+    @property
+    def changes(self) -> bool:
+        return not math.isclose(self.least, self.most, rel_tol=STEADY, abs_tol=1e-6)
 
 
 class Summary:
