@@ -16,28 +16,44 @@ from autonomy.engine.leaf import Leaf
 from autonomy.engine.node import SUCCESS
 from autonomy.engine.ports import param, reads, writes
 from autonomy.engine.spec import NodeSpec
+from autonomy.perception.cloud_watch import CloudWatch
 from autonomy.perception.lookout import Lookout, Sight
+from autonomy.perception.segmentation import Segmented
 
 
 class _Seeing(Leaf):
     needs = ("odometry",)
     continuous = True
 
+    segmented: Segmented | None = reads(
+        "segmented", "3D lidars' clouds, as from `find_ground`. Without them it finds the ground by itself.", fresh=0.2
+    )
+
     @classmethod
     def check(cls, spec: NodeSpec, known: Mapping[str, Any], vehicle: Vehicle | None) -> Iterator[Problem]:
-        if vehicle and not (vehicle.has("scan") or vehicle.has("objects")):
-            cause = f"`{spec.kind}` needs a sensor of kind `scan` or `objects`, and `{vehicle.name}` has none"
+        if vehicle and not any(map(vehicle.has, ("scan", "cloud", "objects"))):
+            cause = f"`{spec.kind}` needs a sensor of kind `scan`, `cloud` or `objects`, and `{vehicle.name}` has none"
             yield Problem(spec.place, cause, "Add one under `sensors:` in the vehicle file.")
 
-    def show_obstacles(self, obstacles: tuple[Obstacle, ...]) -> None:
-        if obstacles:
+    def prepare_to_track(self, sight: Sight, grid: Grid | None = None) -> None:
+        self._clouds = CloudWatch(self.vehicle, self.start_job) if self.vehicle.has("cloud") else None
+        self._lookout = Lookout(self.vehicle, sight, grid, self._clouds)
+
+    def track(self, pose: Pose | None, grid: Grid | None = None) -> tuple[Obstacle, ...]:
+        if self._clouds:
+            self._clouds.update(self.observation, self.segmented)
+            if self._clouds.findings is None:
+                self.propose.stop("waiting for the 3D lidars' clouds")
+        if obstacles := self._lookout.update(self.observation, pose, grid):
             self.show("obstacles", Mark("discs", np.array([(each.x, each.y, each.radius) for each in obstacles])))
+        return obstacles
 
 
 class FindObstacles(_Seeing):
     """Track what object lists name, and what scans show and the map does not, so that it has a velocity.
 
-    Always SUCCESS. While there is no pose it sees nothing, and forgets what it had seen.
+    3D lidars add what flat scans miss, and keep a ramp from being an obstacle. Always SUCCESS. Without a pose it
+    sees nothing, and forgets what it had tracked.
     """
 
     pose: Pose | None = reads("pose", "Where the vehicle is.", fresh=0.0)
@@ -58,11 +74,10 @@ class FindObstacles(_Seeing):
 
     def prepare(self) -> None:
         sight = Sight(self.wall_margin, self.gap, self.largest, self.memory, self.settling, self.confirm_motion)
-        self._lookout = Lookout(self.vehicle, sight, self.map)
+        self.prepare_to_track(sight, self.map)
 
     def update(self) -> Status:
-        self.obstacles = found = self._lookout.update(self.observation, self.pose, self.map)
-        self.show_obstacles(found)
+        self.obstacles = self.track(self.pose, self.map)
         return SUCCESS
 
 
@@ -74,10 +89,8 @@ class Watchful(_Seeing):
     )
 
     def prepare(self) -> None:
-        self._lookout = Lookout(self.vehicle, Sight())
+        self.prepare_to_track(Sight())
 
     def look(self, pose: Pose) -> tuple[Obstacle, ...]:
-        if (obstacles := self.obstacles) is None:
-            obstacles = self._lookout.update(self.observation, pose)
-            self.show_obstacles(obstacles)
-        return obstacles
+        obstacles = self.obstacles
+        return self.track(pose) if obstacles is None else obstacles

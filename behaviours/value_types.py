@@ -5,10 +5,11 @@ from autonomy.core.lane import Lane
 from autonomy.core.path import Path
 from autonomy.engine.values import ValueType
 from autonomy.formats.commands import Commands, read_commands
+from autonomy.formats.kerb_file import lane_from, read_lane
 from autonomy.formats.map_server import read_map
 from autonomy.formats.waypoints import path_from, read_path
 
 PATH = ValueType("path", Path, read=read_path, build=path_from)
-LANE = ValueType("lane", Lane)
+LANE = ValueType("lane", Lane, read=read_lane, build=lane_from)
 MAP = ValueType("map", Grid, read=read_map)
 COMMANDS = ValueType("commands", Commands, read=read_commands)

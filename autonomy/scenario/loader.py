@@ -89,6 +89,7 @@ def load_scenario(
         if file is None:
             raise parts.error()
         world = World(walls, path, file.world.lane, _start(file, path), tuple(file.world.obstacles))
+        world = replace(world, ramps=tuple(file.world.ramps), kerbs=tuple(file.world.kerbs))
         world = along_log(world, log) if log else world
         parts.problems += mismatches(data, file, world, tree)
         events = [parts.event(number, event, vehicle, tree) for number, event in enumerate(file.events)]

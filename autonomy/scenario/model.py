@@ -18,6 +18,7 @@ from autonomy.core.settings import Settings
 from autonomy.engine.declarations import Script
 from autonomy.platforms.sim.body import INSTANT
 from autonomy.platforms.sim.faults import Fault
+from autonomy.platforms.sim.relief import Kerb, Ramp
 from autonomy.platforms.sim.roadside import RoadsideUnit
 from autonomy.platforms.sim.world import AnyObstacle, Lane, World
 from autonomy.scenario.conditions import Written
@@ -63,6 +64,10 @@ class WorldSection(Settings):
     start: Pose | None = None
     """x, y and yaw. Without it, the start of the path, or else (0, 0, 0)."""
     obstacles: list[AnyObstacle] = Field(default_factory=list)
+    ramps: list[Ramp] = Field(default_factory=list)
+    """Slopes of the ground, which lidars see."""
+    kerbs: list[Kerb] = Field(default_factory=list)
+    """Beside the path, for 3D lidars to see."""
     vehicles: list[OtherVehicle] = Field(default_factory=list)
     """Others, which run trees of their own."""
     roadside: list[RoadsideUnit] = Field(default_factory=list)
