@@ -10,6 +10,7 @@ import numpy as np
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
+from autonomy.core.image import Image
 from autonomy.core.marks import Mark
 from autonomy.core.messages import Channel, Message
 from autonomy.core.observation import Observation
@@ -37,7 +38,8 @@ class Leaf(Node):
         self.propose = Proposer(context, spec.path)
         self._active = False
         self._undrawn: set[str] = set()
-        self._sensors = [name for name, sensor in context.vehicle.sensors.items() if sensor.kind in self.needs]
+        sensors = context.vehicle.sensors
+        self._sensors = [name for name, sensor in sensors.items() if sensor.kind in self.needs and sensor.required]
         self._required = [
             port
             for port in self.ports.values()
@@ -59,6 +61,17 @@ class Leaf(Node):
         if scan is None:
             raise LookupError('there is no scan; declare `needs = ("scan",)` to wait for one')
         return scan
+
+    @property
+    def images(self) -> dict[str, Image]:
+        """The newest image of each camera that is neither silent nor blinded, by its name in the vehicle file."""
+        now, sensors = self.observation.time, self.vehicle.sensors
+        return {
+            name: image
+            for name, image in self.observation.sensors.items()
+            if isinstance(image, Image) and name in sensors
+            if now - image.stamp < sensors[name].delay + sensors[name].timeout and image.valid
+        }
 
     @cached_property
     def random(self) -> np.random.Generator:

@@ -23,7 +23,8 @@ class _Heard:
 class Health:
     def __init__(self, vehicle: Vehicle) -> None:
         self._sensors = {name: _Heard(each.timeout, Scrutiny(each)) for name, each in vehicle.sensors.items()}
-        self._patience = min(heard.timeout for heard in self._sensors.values())
+        self._required = {name for name, each in vehicle.sensors.items() if each.required}
+        self._patience = min(self._sensors[name].timeout for name in self._required)
         self._began: float | None = None
         self._refused: list[str] = []
         self.problems: tuple[Intervention, ...] = ()
@@ -43,6 +44,8 @@ class Health:
                     heard.believed, heard.arrival, fresh[name] = reading, now, reading
             if invalid or heard.doubt:
                 self._refused.append(name)
+            if name not in self._required:  # the leaves that use it decide what its silence means
+                continue
             if heard.arrival is None or not -heard.timeout < now - heard.arrival < heard.timeout - ROUNDING:
                 lack = _lack(heard, invalid, now, self._began)
                 problems.append(Intervention("stale", f"the sensor `{name}` {lack}"))

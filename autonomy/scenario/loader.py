@@ -28,6 +28,7 @@ from autonomy.platforms.sim.world import World
 from autonomy.scenario.expectations import Expect
 from autonomy.scenario.inheritance import ScenarioSource, read_scenario
 from autonomy.scenario.log_world import along_log, open_world_log
+from autonomy.scenario.looks_section import load_looks
 from autonomy.scenario.mismatches import mismatches
 from autonomy.scenario.model import Event, OtherVehicle, ScenarioFile, Until
 from autonomy.scenario.traffic import Other
@@ -91,6 +92,9 @@ def load_scenario(
         world = World(walls, path, file.world.lane, _start(file, path), tuple(file.world.obstacles))
         world = replace(world, ramps=tuple(file.world.ramps), kerbs=tuple(file.world.kerbs))
         world = along_log(world, log) if log else world
+        if file.world.looks:
+            looks = parts.attempt(load_looks, file.world.looks, data["world"]["looks"], world.path, world.looks)
+            world = replace(world, looks=looks or world.looks)
         parts.problems += mismatches(data, file, world, tree)
         events = [parts.event(number, event, vehicle, tree) for number, event in enumerate(file.events)]
         others = [parts.other(number, other, world, plugins) for number, other in enumerate(file.world.vehicles)]
@@ -197,7 +201,8 @@ class _Parts:
             able = [
                 name for name in vehicle.sensors if event.fault.model_copy(update={"sensor": name}).targets(vehicle)
             ]
-            cause = f"the vehicle has no sensor `{event.fault.sensor}`" + " with a pose" * (event.fault.kind == "jump")
+            sort = {"jump": " with a pose", "blind": " that is a camera"}.get(event.fault.kind, "")
+            cause = f"the vehicle has no sensor `{event.fault.sensor}`{sort}"
             remedy = suggest(event.fault.sensor, able)
             self.problems.append(Problem(place_of(written, "fault", "sensor"), cause, remedy))
         if not (tree and event.set):

@@ -23,6 +23,7 @@ from autonomy.platforms.sim.roadside import RoadsideUnit
 from autonomy.platforms.sim.world import AnyObstacle, Lane, World
 from autonomy.scenario.conditions import Written
 from autonomy.scenario.expectations import Expect
+from autonomy.scenario.looks_section import LooksSection
 from autonomy.scenario.situation import Situation
 
 
@@ -68,6 +69,8 @@ class WorldSection(Settings):
     """Slopes of the ground, which lidars see."""
     kerbs: list[Kerb] = Field(default_factory=list)
     """Beside the path, for 3D lidars to see."""
+    looks: LooksSection | None = None
+    """What cameras see besides walls and obstacles."""
     vehicles: list[OtherVehicle] = Field(default_factory=list)
     """Others, which run trees of their own."""
     roadside: list[RoadsideUnit] = Field(default_factory=list)
