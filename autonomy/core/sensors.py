@@ -188,6 +188,15 @@ class ObjectSensor(Sensor):
         return (np.hypot(x, y) - radii <= self.range_max) & (np.abs(np.arctan2(y, x)) <= self.field_of_view / 2)
 
 
+class SignSensor(ObjectSensor):
+    """A perception system that lists signs and road markings, which are no obstacles.
+
+    Each one's class is its name, followed by its number if it has one: `stop`, `speed_zone 30`, `zebra`.
+    """
+
+    kind: Literal["signs"]  # type: ignore[assignment]
+
+
 class Camera(Sensor):
     kind: Literal["camera"]
     type: Literal["sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"] = "sensor_msgs/msg/Image"
@@ -236,4 +245,6 @@ class Camera(Sensor):
         return Lens(*self.size, *self.intrinsics, self.distortion, self.fisheye)
 
 
-AnySensor = Annotated[Lidar | CloudSensor | Odometer | PoseSensor | ObjectSensor | Camera, Field(discriminator="kind")]
+AnySensor = Annotated[
+    Lidar | CloudSensor | Odometer | PoseSensor | ObjectSensor | SignSensor | Camera, Field(discriminator="kind")
+]

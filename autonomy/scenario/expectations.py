@@ -120,6 +120,10 @@ class Expect(Settings):
     """Episodes in which the guard overrode the tree."""
     explored: Expected = None
     """Of the cells that the vehicle could reach and stand on, the share that the built map shows free."""
+    broken_rules: Expected = None
+    """Breaches of the rules of the road, on a course from a template."""
+    completed: Expected = None
+    """The share of such a course that was driven."""
     always: Conditions = ()
     """Conditions that hold at every tick at which they are known."""
     never: Conditions = ()

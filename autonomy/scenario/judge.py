@@ -14,9 +14,10 @@ from autonomy.scenario.situation import Situation
 # Metrics that only rise (1) or only fall (-1), so that there is a moment from which a bound is lost.
 _TRENDS = {
     **dict.fromkeys(("time", "distance", "laps", "max_speed", "lane_violations", "lateral_error_max"), 1),
-    **dict.fromkeys(("pose_error_max", "emergency_stops", "guard_interventions"), 1),
+    **dict.fromkeys(("pose_error_max", "emergency_stops", "guard_interventions", "broken_rules"), 1),
     **dict.fromkeys(("clearance", "best_lap"), -1),
 }
+_MOST_BREACHES = 5  # that a finding names
 
 
 class Judge:
@@ -57,6 +58,8 @@ class Judge:
                 if bounds.highest < 1 and (room := _room(name, end, margin > 0)) is not None:
                     margin = signed(margin > 0, room)
                 finding = f"{name} is {in_words(measured)}, expected {wanted(bounds.written)}"
+                if name == "broken_rules" and measured and end.meter.marshal:
+                    finding += f" ({'; '.join(map(str, end.meter.marshal.breaches[:_MOST_BREACHES]))})"
                 yield self._expectation(name, bounds.written, measured, margin, finding, end)
 
     def _expectation(

@@ -12,6 +12,7 @@ from autonomy.engine.tick import Tick
 from autonomy.platforms.sim.collisions import gap, wall_gap
 from autonomy.platforms.sim.simulator import Simulator
 from autonomy.scenario.coverage import explored_share
+from autonomy.scenario.marshal import Marshal
 from autonomy.scenario.progress import Progress
 
 WALLS_THAT_COUNT = 1.0  # m; looking further for the nearest would slow every tick
@@ -39,6 +40,8 @@ class Metrics:
     emergency_stops: int
     guard_interventions: int
     explored: float | None
+    broken_rules: int | None = None
+    completed: float | None = None
 
 
 @dataclass
@@ -77,6 +80,7 @@ class Meter:
         self._simulator = simulator
         world = simulator.world
         self.progress = Progress(world.path, world.lane, simulator.vehicle, world.start) if world.path else None
+        self.marshal = Marshal(world.course, simulator.vehicle, world.start) if world.course else None
         self.distance = 0.0
         self.interventions, self.emergency_stops = Episodes(), Episodes()
         self._position = complex(world.start.x, world.start.y)
@@ -137,6 +141,8 @@ class Meter:
             emergency_stops=len(self.emergency_stops.starts),
             guard_interventions=len(self.interventions.starts),
             explored=explored,
+            broken_rules=len(self.marshal.breaches) if self.marshal else None,
+            completed=self.marshal.completed if self.marshal else None,
         )
 
     def _measure_place(self) -> None:
@@ -146,6 +152,8 @@ class Meter:
         self.clearance = min(self.clearance, self.gap)
         if simulator.world.walls and simulator.obeys:
             self.wall_clearance = wall_gap(simulator.vehicle, state.pose, simulator.world.walls, self.wall_clearance)
+        if self.marshal:
+            self.marshal.add(simulator.time, state.pose, state.speed, simulator.obstacles)
         if self.progress:
             self.progress.add(simulator.time, state.pose)
             self.lateral_error.add(abs(self.progress.offset))

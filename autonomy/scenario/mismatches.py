@@ -24,6 +24,9 @@ def mismatches(data: Table, file: ScenarioFile, world: World, tree: Tree | None)
     """`data` is the scenario as it was written."""
     yield from _missing_parts(data, file)
     yield from _misplaced(data, file, world)
+    for name in ("broken_rules", "completed"):
+        if getattr(file.expect, name) and world.course is None:
+            yield Problem(place_of(data, "expect", name), f"`{name}` needs a template as `world.road`", "Add one.")
     if tree:
         for condition, place in _conditions(data, file):
             yield from condition.problems(tree, place)

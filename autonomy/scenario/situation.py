@@ -33,6 +33,8 @@ OF_THE_WORLD: dict[str, Callable[["Situation"], Any]] = {
     "max_speed": lambda now: now.meter.max_speed,
     "clearance": lambda now: now.meter.clearance,
     "lane_violations": lambda now: now.meter.progress and now.meter.progress.lane_violations,
+    "broken_rules": lambda now: now.meter.marshal and len(now.meter.marshal.breaches),
+    "completed": lambda now: now.meter.marshal and now.meter.marshal.completed,
     "lateral_error_mean": lambda now: now.meter.lateral_error.mean,
     "lateral_error_max": lambda now: now.meter.lateral_error.worst,
 }

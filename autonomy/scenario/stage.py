@@ -58,6 +58,7 @@ class Stage:
         self._trajectory = _begin_folder(self.out) if self.out else None
         self._masts = [Mast(unit, n, scenario.vehicle, scenario.seed) for n, unit in enumerate(scenario.roadside)]
         self._gateway = Gateway(scenario.wiring, self.out if runtime else None)
+        self._cues = list(world.cues)
         self._resting = 0
         self._until = ""
         self._began: float | None = None
@@ -101,6 +102,8 @@ class Stage:
                 due.append(Message(messages.SET, event.set))
             if event.send is not None:
                 self._gateway.receive(event.send if isinstance(event.send, str) else json.dumps(event.send))
+        while self._cues and self.meter.marshal and self._cues[0].s <= self.meter.marshal.s:
+            self.traffic.add_obstacle(self._cues.pop(0).obstacle)
         for mast in self._masts:
             for message in mast.arrivals(self.simulator.time, self.simulator.obstacles, self.simulator.state):
                 self._gateway.receive(json.dumps(message))

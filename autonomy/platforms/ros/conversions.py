@@ -104,6 +104,7 @@ READERS: dict[str, Callable[..., Reading]] = {
     "odometry": _read_odometry,
     "pose": _read_pose,
     "objects": read_objects,
+    "signs": read_objects,
     "camera": read_image,
 }
 WRITERS: dict[str, Callable[..., None]] = {
@@ -112,6 +113,7 @@ WRITERS: dict[str, Callable[..., None]] = {
     "odometry": _write_odometry,
     "pose": _write_pose,
     "objects": write_objects,
+    "signs": write_objects,
     "camera": write_image,
 }
 

@@ -133,7 +133,7 @@ def _content(name: str, sensor: AnySensor, vehicle: Vehicle, message: Any, info:
         yield Finding(name, defect, f"Correct `sensors.{name}` in the vehicle file.")
     elif not reading.valid:
         yield Finding(name, "its last message holds nothing valid", "Check that the sensor is on and not covered.")
-    if sensor.kind == "objects":  # they may come in several frames, which their reader judges
+    if sensor.kind == "objects" or sensor.kind == "signs":  # they may come in several frames, which their reader judges
         return
     frames = vehicle.ros.frames
     if sensor.kind == "odometry":

@@ -17,6 +17,7 @@ from autonomy.core.sensors import Lidar, ObjectSensor, Odometer, PoseSensor
 from autonomy.platforms.sim.camera import CameraModel
 from autonomy.platforms.sim.cloud_model import CloudModel
 from autonomy.platforms.sim.scene import Scene
+from autonomy.platforms.sim.sign_sensor import SignModel
 from autonomy.platforms.sim.state import State
 
 _FULL_CIRCLE = 6.28  # rad; a field of view from here on has no ends, so its last beam is not its first again
@@ -105,5 +106,6 @@ MODELS: dict[str, Callable[[Any, np.random.Generator], SensorModel]] = {
     "odometry": OdometerModel,
     "pose": PoseModel,
     "objects": ObjectModel,
+    "signs": SignModel,
     "camera": CameraModel,
 }

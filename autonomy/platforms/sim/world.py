@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import ConfigDict, Discriminator, Field, NonNegativeFloat, PositiveFloat, Tag, model_validator
 
@@ -13,6 +13,7 @@ from autonomy.core.grid import Grid
 from autonomy.core.obstacle import Obstacle
 from autonomy.core.path import Path
 from autonomy.core.settings import Settings
+from autonomy.courses.course import RoadCourse
 from autonomy.platforms.sim.looks import Looks
 from autonomy.platforms.sim.relief import Kerb, Ramp
 
@@ -119,6 +120,13 @@ def _shape_of(written: Any) -> str:
 AnyObstacle = Annotated[Annotated[Disc, Tag("disc")] | Annotated[Block, Tag("block")], Discriminator(_shape_of)]
 
 
+class Cue(NamedTuple):
+    """An obstacle that appears when the vehicle comes to `s` on a course's middle line."""
+
+    s: float
+    obstacle: Placement
+
+
 @dataclass(frozen=True, eq=False)
 class World:
     """Without `walls` it is open ground. With them, leaving their grid is a collision."""
@@ -130,4 +138,6 @@ class World:
     obstacles: tuple[Placement, ...] = ()
     ramps: tuple[Ramp, ...] = field(default=(), kw_only=True)
     kerbs: tuple[Kerb, ...] = field(default=(), kw_only=True)
+    course: RoadCourse | None = field(default=None, kw_only=True)
+    cues: tuple[Cue, ...] = field(default=(), kw_only=True)
     looks: Looks = field(default_factory=Looks, kw_only=True)

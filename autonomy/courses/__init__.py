@@ -1,0 +1,1 @@
+"""Two-lane model roads drawn from templates, and driving on them by the rules."""
