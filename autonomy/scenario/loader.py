@@ -31,6 +31,7 @@ from autonomy.scenario.log_world import along_log, open_world_log
 from autonomy.scenario.looks_section import load_looks
 from autonomy.scenario.mismatches import mismatches
 from autonomy.scenario.model import Event, OtherVehicle, ScenarioFile, Until
+from autonomy.scenario.road_world import load_road
 from autonomy.scenario.traffic import Other
 
 Part = TypeVar("Part")
@@ -81,6 +82,10 @@ def load_scenario(
         written = read_scenario(source)
         data = apply(written, changes)
         parts = _Parts(data)
+        road = parts.attempt(load_road, data)
+        if road is None:
+            raise parts.error()  # whatever else is wrong may only follow from it
+        data, parts = road.data, _Parts(road.data)
         file = parts.attempt(validated, ScenarioFile, _without_empty_keys(data))
         vehicle = parts.attempt(parts.vehicle, to_vehicle)
         log = parts.attempt(parts.log, vehicle) if file else None
@@ -91,6 +96,7 @@ def load_scenario(
             raise parts.error()
         world = World(walls, path, file.world.lane, _start(file, path), tuple(file.world.obstacles))
         world = replace(world, ramps=tuple(file.world.ramps), kerbs=tuple(file.world.kerbs))
+        world = road.furnish(world, vehicle, file.seed)
         world = along_log(world, log) if log else world
         if file.world.looks:
             looks = parts.attempt(load_looks, file.world.looks, data["world"]["looks"], world.path, world.looks)

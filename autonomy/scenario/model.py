@@ -55,6 +55,9 @@ class OtherVehicle(Settings):
 class WorldSection(Settings):
     map: str | None = None
     """A map_server map, whose pixels darker than mid-grey are walls. Without one, the ground is open."""
+    road: str | dict[str, Any] | None = None
+    """A template, or {file, seed, traffic}; or a Bézier road. It gives `path`, `lane` and `start`; and an input
+    whose value is `$route` gets its line."""
     log: str | dict[str, Any] | None = None
     """A bag or a CARMEN log, or {file, scan_topic, …}, to play in place of the simulator, with the obstacles added."""
     path: str | dict[str, Any] | list[Any] | None = None
