@@ -28,6 +28,8 @@ DENSE_BEAMS = 0.02  # rad; beams further apart may well each meet something else
 LEAST_PAIRS = 50
 LIVELY = 3  # readings in a row that changed, from which on a sensor is known not to repeat itself
 NOTICED = 0.02  # m; any sensor shows it if the footprint moves this far within the sensor's timeout
+GRAINY_SHARE = 0.4  # of beams at which a scan zigzags; with noise it is 0.65, and on smooth walls none
+GYRO_NOISE = 0.2  # rad/s; a standing vehicle's yaw rate below this is no turn on the spot
 STILL = 1e-6  # m/s and rad/s
 
 
@@ -103,7 +105,7 @@ class Scrutiny:
         self._repeated = True
         if self._frozen_since is not None and time - self._frozen_since > self._timeout:
             return True
-        if self._changes < LIVELY or not self._would_change(reading, movement):
+        if not (self._would_change(reading, movement) and (self._changes >= LIVELY or self._shows_noise(reading))):
             self._frozen_since = None
         elif self._frozen_since is None and self._last:
             self._frozen_since = self._last[0]
@@ -122,6 +124,15 @@ class Scrutiny:
         if isinstance(reading, Scan) and not np.isfinite(reading.ranges).any():
             return False
         return self._noise > 0  # without noise, a straight corridor looks the same all along
+
+    def _shows_noise(self, reading: Reading) -> bool:
+        """That tells a sensor which froze at its start from a test bench, which always says the same."""
+        if isinstance(reading, Odometry):
+            return abs(reading.speed) <= STILL < abs(reading.yaw_rate) < GYRO_NOISE
+        if not isinstance(reading, Scan) or len(hits := reading.ranges[np.isfinite(reading.ranges)]) < LEAST_PAIRS:
+            return False
+        bends = np.diff(hits, 2)
+        return bool(np.mean((bends[1:] * bends[:-1] < 0) & (abs(bends[1:]) > self._noise / 4)) > GRAINY_SHARE)
 
 
 def _content(reading: Any) -> object:

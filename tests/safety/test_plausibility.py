@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from itertools import islice, pairwise
 
+import numpy as np
 import pytest
 
 from autonomy.core import messages
@@ -64,6 +65,21 @@ def test_a_vehicle_that_stands_with_perfectly_steady_sensors_raises_no_alarm_and
     steady = {sensor: lambda new, old=old: replace(old, stamp=new.stamp) for sensor, old in held.items()}
     assert reasons(car.run(3, **steady)) == []
     assert reasons(car.run(1, go)) == []
+
+
+@pytest.mark.parametrize("sensor", ["scan", "odom"])
+def test_a_sensor_that_is_frozen_from_its_first_reading_stops_the_vehicle(rig, sensor):
+    car = rig("explorer", discs=[Disc(at=(3, 0), radius=1.5)])
+    car.simulator.inject(Fault(sensor=sensor, **FROZEN))
+    assert "repeats the same data" in reasons(car.run(3, Drive("leaf", 1.0)))[-1]
+    assert car.state.x < 0.2
+
+
+def test_a_test_bench_that_always_sends_one_smooth_scan_is_believed(rig):
+    def corridor(scan):
+        return replace(scan, ranges=2 / abs(np.sin(scan.angles + 1e-3)))
+
+    assert reasons(rig().run(1, Drive("leaf", 2.0), scan=corridor)) == []
 
 
 def test_a_base_that_does_not_obey_yet_is_not_taken_for_frozen_odometry(rig):
