@@ -6,7 +6,7 @@ from typing import Any
 
 from autonomy.core.errors import InputError, Place, Problem
 
-EXTRAS = {"vision": ("cv2", "OpenCV")}
+EXTRAS = {"vision": ("cv2", "OpenCV"), "velodyne": ("velodyne_decoder", "velodyne-decoder")}
 
 
 def missing_extra(extra: str, who: str, place: Place) -> Problem | None:

@@ -59,6 +59,10 @@ class Pose3(NamedTuple):
     def planar(self) -> Pose:
         return Pose(self.x, self.y, self.yaw)
 
+    def angle_to(self, other: "Pose3") -> float:
+        """Of the one turn that gives this the other's attitude."""
+        return 2 * math.asin(min(float(np.linalg.norm(self.rotation - other.rotation)) / math.sqrt(8), 1.0))
+
     def to_world(self, points: ArrayLike) -> Array:
         """Points (…, 3) of this frame, in the outer one."""
         return np.asarray(points) @ self.rotation.T + self[:3]

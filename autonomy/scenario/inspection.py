@@ -100,7 +100,7 @@ def inspect_file(name: str, settings: Iterable[str] = (), plugins: Iterable[Plug
 
 def _kind_of_file(file: FilePath, options: Mapping[str, Any]) -> str:
     suffix = file.suffix.lower()
-    if _is_recording(file):
+    if is_recording(file):
         return "recording"
     if is_log(file):
         return "log"
@@ -128,7 +128,7 @@ def _kind_of_file(file: FilePath, options: Mapping[str, Any]) -> str:
     return "stations" if has_stations(file) else "path"
 
 
-def _is_recording(file: FilePath) -> bool:
+def is_recording(file: FilePath) -> bool:
     """Our own MCAP, and not a bag's."""
     if file.suffix.lower() != ".mcap" or not os.access(file, os.R_OK) or file.is_dir():
         return False

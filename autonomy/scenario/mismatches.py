@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from autonomy.core.errors import Place, Problem
 from autonomy.core.geometry import Pose
 from autonomy.core.grid import OCCUPIED
+from autonomy.core.vehicle import Vehicle
 from autonomy.engine.spec import Tree
 from autonomy.formats.document import Table, place_of
 from autonomy.platforms.sim.world import World
@@ -20,16 +21,18 @@ _NEEDS = {
 }
 
 
-def mismatches(data: Table, file: ScenarioFile, world: World, tree: Tree | None) -> Iterator[Problem]:
+def mismatches(
+    data: Table, file: ScenarioFile, world: World, vehicle: Vehicle | None, tree: Tree | None
+) -> Iterator[Problem]:
     """`data` is the scenario as it was written."""
     yield from _missing_parts(data, file)
     yield from _misplaced(data, file, world)
     for name in ("broken_rules", "completed"):
         if getattr(file.expect, name) and world.course is None:
             yield Problem(place_of(data, "expect", name), f"`{name}` needs a template as `world.road`", "Add one.")
-    if tree:
-        for condition, place in _conditions(data, file):
-            yield from condition.problems(tree, place)
+    for condition, place in _conditions(data, file):
+        yield from condition.problems(tree, place) if tree else ()
+        yield from condition.misspellings(vehicle, place) if vehicle else ()
 
 
 def _conditions(data: Table, file: ScenarioFile) -> Iterator[tuple[Condition, Place]]:
