@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 from autonomy.core.arrays import Array
 
@@ -83,11 +84,14 @@ def _hardness(stop: Stop) -> float:
     return float("inf") if stop.deceleration is None else stop.deceleration
 
 
+InterventionKind = Literal["stale", "invalid", "fault", "unarmed", "latched", "clamp", "obstacle", "unseen", "skid"]
+
+
 @dataclass(frozen=True)
 class Intervention:
-    """Something the guard did against the tree's wish. `kind` is one word; `reason` is for people."""
+    """Something the guard did against the tree's wish. `reason` is for people."""
 
-    kind: str
+    kind: InterventionKind
     reason: str
 
 

@@ -9,11 +9,13 @@ import math
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
+from autonomy.core.command import InterventionKind
 from autonomy.core.errors import InputError, Place, Problem, suggest
+from autonomy.core.vehicle import Vehicle
 from autonomy.engine.expression import Expression, Lookup
 from autonomy.engine.node import FAILURE, RUNNING, SUCCESS
 from autonomy.engine.spec import Tree
@@ -37,6 +39,7 @@ class Condition(Expression):
 
     def __init__(self, text: object) -> None:
         self._terms: dict[str, Callable[[Lookup], Any]] = {}
+        self._words: list[tuple[str, ast.cmpop, str]] = []  # text that is compared with `guard` or `faults`
         super().__init__(text, Place())
 
     def __str__(self) -> str:
@@ -67,6 +70,15 @@ class Condition(Expression):
             elif name.startswith("$") and word not in (keys := {*tree.keys, *tree.initial}):
                 remedy = suggest(word, {*MEASURES, *keys}, "Put text in quotes, and a node in running(…).")
                 yield Problem(place, f"`{word}` is neither a measure nor a key of the tree", remedy)
+
+    def misspellings(self, vehicle: Vehicle, place: Place) -> Iterator[Problem]:
+        """The words that `guard` and `faults` never hold. A rule about one could not fail."""
+        known = {"guard": get_args(InterventionKind), "faults": (*vehicle.sensors, "speed", "steer")}
+        for word, op, name in self._words:
+            if not isinstance(op, ast.In | ast.NotIn):
+                yield Problem(place, f"`{name}` is a list", f"Write `'{word}' in {name}`.")
+            elif word not in known[name]:
+                yield Problem(place, f"`{word}` is never in `{name}`", suggest(word, known[name]))
 
     def _guarded(self, term: Callable[[Lookup], Any], lookup: Lookup) -> Any:
         try:
@@ -117,6 +129,10 @@ class Condition(Expression):
         return lambda lookup: None if (value := term(lookup)) is None else signed(bool(value))
 
     def _margin_between(self, op: ast.cmpop, left: ast.expr, right: ast.expr) -> _Margin:
+        for sides in ((left, right), (right, left)):
+            match sides:
+                case ast.Constant(value=str() as word), ast.Name(id="guard" | "faults" as name):
+                    self._words.append((word, op, name))
         compared = self._compile(ast.Compare(left, [op], [right]), 1)
         first, second = self._shown_term(left), self._shown_term(right)
         is_ordering = isinstance(op, ast.Lt | ast.LtE | ast.Gt | ast.GtE)

@@ -101,7 +101,7 @@ def load_scenario(
         if file.world.looks:
             looks = parts.attempt(load_looks, file.world.looks, data["world"]["looks"], world.path, world.looks)
             world = replace(world, looks=looks or world.looks)
-        parts.problems += mismatches(data, file, world, tree)
+        parts.problems += mismatches(data, file, world, vehicle, tree)
         events = [parts.event(number, event, vehicle, tree) for number, event in enumerate(file.events)]
         others = [parts.other(number, other, world, plugins) for number, other in enumerate(file.world.vehicles)]
     if parts.problems or vehicle is None:

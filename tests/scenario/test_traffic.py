@@ -64,7 +64,7 @@ def test_a_run_in_traffic_is_the_same_for_one_seed_and_replays(write, cli, tmp_p
         ({"vehicles": [other(1, start=[3, 0, 0], tree="folow_gap")]}, "Did you mean `follow_gap`?"),
         ({"vehicles": [other(1, start=[3, 0, 0], vehicle={"rate": 5})]}, "needs `extends`"),
         ({"obstacles": [{"at": [3, 0], "size": [1, 0]}]}, "`world.obstacles.0.size.1` is 0"),
-        ({"obstacles": [{"at": [3, 0], "size": [1, 1], "radius": 1}]}, "radius` is not a known key"),
+        ({"obstacles": [{"at": [3, 0], "size": [1, 1], "radius": 1}]}, "either a `radius` or a `size`"),
     ],
 )
 def test_what_cannot_be_in_the_world_is_refused(play, world, words):

@@ -108,6 +108,13 @@ class Block(Placement):
     yaw: float = 0.0
     """Of its length: from the x axis, or with `s` from the path's heading."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _has_one_shape(cls, written: Any) -> Any:
+        if isinstance(written, dict) and "radius" in written:
+            raise ValueError("an obstacle has either a `radius` or a `size`, and not both")
+        return written
+
     def placed(self, time: float, path: Path | None, number: int) -> Obstacle:
         pose, velocity = self._motion(time, path)
         return Box.at(pose.compose(Pose(yaw=self.yaw)), self.size, velocity, self.kind, number)
