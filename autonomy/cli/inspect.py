@@ -30,6 +30,9 @@ def _lines(facts: dict[str, Any], indent: str = "") -> Iterator[str]:
         if value and isinstance(value, dict):
             yield f"{indent}{key}:"
             yield from _lines(value, f"{indent}  ")
+        elif value and isinstance(value, list) and isinstance(value[0], dict):
+            yield f"{indent}{key}:"
+            yield from (f"{indent}  - {', '.join(_lines(item))}" for item in value)
         else:
             yield f"{indent}{key}: {_in_words(value, 8 if key in _DEGREES else 4)}"
 
