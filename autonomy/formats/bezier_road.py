@@ -8,7 +8,7 @@ import numpy as np
 
 from autonomy.core.bezier import SPACINGS_A_WIDTH, BezierRoad
 from autonomy.core.errors import InputError, Place
-from autonomy.formats.sheet import number
+from autonomy.formats.sheet import COMMENT, number
 from autonomy.formats.text import read_text
 from autonomy.formats.trace import MAX_COORDINATE, PathOptions
 from autonomy.formats.validation import shown
@@ -19,7 +19,7 @@ JOINED = 4.0  # pixels by which the ends of two curves may miss each other
 MAX_CURVES = 5_000
 MAX_POINTS = 500_000  # of the centre line
 
-_CURVE_LINE = re.compile(r"^[^;,\n]*(,[^;,\n]*){3}(;[^;,\n]*(,[^;,\n]*){3}){2}[;\s]*$", re.MULTILINE)
+_CURVE_LINE = re.compile(r"^[^;,\n]*(,[^;,\n]*){3}(;[^;,\n]*(,[^;,\n]*){3}){2}[;, \t]*$", re.MULTILINE)
 _MAP_TAG = re.compile(r"<(\w+:)?(map|bezierPoints)[\s>]", re.IGNORECASE)
 _HEAD = 20_000  # characters in which a file shows what it is
 _SHARPEST = math.radians(179)
@@ -76,7 +76,7 @@ def _joined(curves: list[_Curve], closed: bool | None) -> np.ndarray:
 def _of_text(text: str, file: FilePath) -> list[_Curve]:
     curves: list[_Curve] = []
     for line, written in enumerate(text.replace('"', "").split("\n"), 1):
-        written = re.split("#|//", written)[0].strip("; \t,")
+        written = "" if COMMENT.match(written) else re.split(r"\s(?:#|//)", written)[0].strip("; \t,")
         rows = [[number(cell.strip()) for cell in point.split(",")] for point in written.split(";")]
         if not written or (not curves and sum(cell is not None for row in rows for cell in row) < 2):
             continue  # a title or a header

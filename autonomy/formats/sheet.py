@@ -29,7 +29,7 @@ MAX_CELLS = 4_000_000
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 # A spreadsheet's error value starts like a comment, but is a damaged cell.
-_COMMENT = re.compile(r'(\s*(?:"\s*)?)(#(?!DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!)#*|%+|//|```)\s*')
+COMMENT = re.compile(r'(\s*(?:"\s*)?)(#(?!DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!)#*|%+|//|```)\s*')
 _TOTALS = {"total", "totals", "sum"}
 _SAMPLED_LINES = 40
 _PLAIN = re.compile(r"[-+]?(([0-9]+([.,][0-9]*)?|[.,][0-9]+)(e[-+]?[0-9]+)?|nan|inf|infinity)", re.IGNORECASE)
@@ -118,7 +118,7 @@ def read_sheet(file: str | os.PathLike[str], known: Collection[str], columns: Se
     """
     file = files.absolute(file)
     lines = _lines(file)
-    content = [(line, text) for line, text in lines if not _COMMENT.match(text)]
+    content = [(line, text) for line, text in lines if not COMMENT.match(text)]
     sample = [text for _, text in content[-_SAMPLED_LINES:]]
     delimiter = max(_DELIMITERS, key=lambda delimiter: _share_of_numbers(sample, delimiter))
     if sum(text.count(delimiter) if delimiter != " " else len(text.split()) for _, text in content) > MAX_CELLS:
@@ -195,7 +195,7 @@ def _header(above: list[tuple[int, str]], delimiter: str, width: int, known: Col
     units: list[str] = []
     unknown = None
     for line, text in reversed(above[-_SAMPLED_LINES:]):
-        comment = _COMMENT.match(text)
+        comment = COMMENT.match(text)
         bare = comment[1] + text[comment.end() :] if comment else text
         for each in (delimiter, *_DELIMITERS):
             # Between spaces, a unit in brackets would count as a column of its own.

@@ -23,6 +23,9 @@ def validated(model: type[Model], data: Any, place: Place | None = None) -> Mode
 
 
 def check_version(data: Table) -> None:
+    """Refuse a version that is not ours. One that was saved in quotes becomes the number."""
+    if data.get("version") == str(FORMAT_VERSION):
+        data["version"] = FORMAT_VERSION
     version = data.get("version", FORMAT_VERSION)
     if version != FORMAT_VERSION or isinstance(version, bool):
         remedy = f"Write `version: {FORMAT_VERSION}`, or upgrade autonomy if a later release made the file."

@@ -26,3 +26,10 @@ def test_another_encoding_or_a_mix_is_refused_at_its_line(tmp_path, content):
     with pytest.raises(InputError, match="Save it as UTF-8") as caught:
         read_text(file)
     assert caught.value.problems[0].place.line == 3
+
+
+@pytest.mark.parametrize("saved_as", ["gbk", "utf-8"])
+def test_xml_is_read_in_the_encoding_that_it_declares_unless_it_was_saved_again_as_utf_8(tmp_path, saved_as):
+    text = '<?xml version="1.0" encoding="GBK"?><a>东门</a>'
+    (file := tmp_path / "a.xml").write_bytes(text.encode(saved_as))
+    assert read_text(file) == text
