@@ -13,7 +13,7 @@ from autonomy.core.geometry import Pose
 from autonomy.core.path import Match, Path
 from autonomy.core.vehicle import Vehicle
 from autonomy.planning.course import Course
-from autonomy.planning.speed_profile import bend_speed, brake_in_time
+from autonomy.planning.speed_profile import bend_speed, brake_in_time, steering_speed
 
 _POINTS_PER_LENGTH = 6  # samples of the path in one vehicle length
 _LEAST_SLACK = 0.5  # m
@@ -170,6 +170,8 @@ class PathFollower:
                 speeds = np.maximum(stretch.speeds, _SLOWEST * self._vehicle.cruise.speed)
             else:
                 speeds = bend_speed(self._vehicle, stretch.curvatures, tuning.lateral_acceleration)
+            if tuning.anticipation:
+                speeds = np.minimum(speeds, steering_speed(self._vehicle, stretch, tuning.anticipation.rate))
             if self.course.ends:
                 speeds[-1] = 0.0
             self._profiled, self._squares = stretch, brake_in_time(stretch.s, speeds, tuning.braking) ** 2

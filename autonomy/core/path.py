@@ -1,7 +1,7 @@
 """A polyline to drive along, and where a point lies on it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -106,6 +106,15 @@ class Path:
         """The pose `offset` to the left of the path, facing along it."""
         x, y = self.points_at(s)
         return Pose(float(x), float(y), float(self.headings_at(s))).compose(Pose(0.0, offset, 0.0))
+
+    def subdivided(self, parts: Array) -> "Path":
+        """The same line, with each of its segments cut into that many equal parts."""
+        if parts.max() == 1:
+            return self
+        steps = np.repeat(np.diff(self.s) / parts, parts)
+        s = np.append(0.0, np.cumsum(steps))[: -1 if self.closed else None]
+        speeds, widths = (None if each is None else self.interpolate(each, s) for each in (self.speeds, self.widths))
+        return replace(self, points=self.points_at(s), speeds=speeds, widths=widths)
 
     def match(
         self,

@@ -5,8 +5,6 @@ where the line turns back after a short step. And a logger that saves a fix only
 straight legs, from which a spline through the fixes would swing out.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from autonomy.core.arrays import Array
@@ -49,13 +47,7 @@ def filled(path: Path) -> Path:
     """`path` with points along the legs that are much longer than its others."""
     steps = np.diff(path.s)
     spacing = max(float(np.median(steps)), _FINEST_FILL)
-    counts = np.where(steps > _LONG_LEG * spacing, np.round(steps / spacing), 1).astype(int)
-    if counts.max() == 1:
-        return path
-    legs = zip(path.s[:-1], path.s[1:], counts, strict=True)
-    s = np.concatenate([*(np.linspace(*leg, endpoint=False) for leg in legs), [] if path.closed else [path.length]])
-    speeds, widths = (None if each is None else path.interpolate(each, s) for each in (path.speeds, path.widths))
-    return replace(path, points=path.points_at(s), speeds=speeds, widths=widths)
+    return path.subdivided(np.where(steps > _LONG_LEG * spacing, np.round(steps / spacing), 1).astype(int))
 
 
 def _cusps(points: Array, wander: float) -> tuple[Array, Array]:

@@ -11,7 +11,8 @@ from autonomy.core.lane import Lane
 from autonomy.core.path import Match, Path
 from autonomy.core.stations import Station
 from autonomy.core.vehicle import Vehicle
-from autonomy.planning.speed_profile import bend_speed, brake_in_time
+from autonomy.planning.corners import straightened, widened
+from autonomy.planning.speed_profile import bend_speed, brake_in_time, steering_speed
 from autonomy.planning.spline import smooth_path
 
 THERE = 0.07  # m along the path; a vehicle that is this near its station does not move
@@ -62,7 +63,7 @@ class ReferencePath:
 
     def __init__(self, path: Path, lane: Lane, vehicle: Vehicle) -> None:
         self._vehicle = vehicle
-        self._path = _smoothed(lane.along(path, vehicle.width), vehicle)
+        self._path, _ = widened(_smoothed(straightened(lane.along(path, vehicle.width), vehicle), vehicle), vehicle)
         self._path.match(0.0, 0.0)
 
     def plan(self, pose: Pose, station: Station) -> Trip:
@@ -110,6 +111,8 @@ class Timetable:
         self._cruise, self._window = vehicle.cruise, max(2 * vehicle.length, vehicle.limits.speed)
         self._line = line = _smoothed(trip.path, vehicle)
         speeds = bend_speed(vehicle, line.curvatures, vehicle.cruise.lateral_acceleration)
+        if vehicle.response.steer_lag and not vehicle.differential:
+            speeds = np.minimum(speeds, steering_speed(vehicle, line, vehicle.limits.steer_rate))
         self._speeds = np.minimum(speeds, vehicle.limits.reverse_speed) if trip.reverse else speeds
         self._s = trip.start
 

@@ -8,8 +8,11 @@ import math
 
 import numpy as np
 
+from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose
 from autonomy.core.path import Match, Path
+from autonomy.core.vehicle import Vehicle
+from autonomy.planning.corners import REACH, straightened, widened
 from autonomy.planning.spline import smooth_stretch
 
 HEADING_TOLERANCE = 0.5  # rad
@@ -22,15 +25,20 @@ class SmoothPath(Path):
 class Course:
     """Call `advance` every tick. `stretch` then reaches `horizon` metres beyond the match, or to the path's end.
 
-    `slack` is how far from a path a vehicle can be and still count as on it.
+    `slack` is how far from a path a vehicle can be and still count as on it. With a `vehicle`, the stretch keeps to
+    the legs of each corner, and is widened where that vehicle could not steer it.
     """
 
     stretch: Path
     ends: bool  # whether the stretch's end is that of an open path
 
-    def __init__(self, spacing: float, smoothing: float, horizon: float, slack: float) -> None:
+    def __init__(
+        self, spacing: float, smoothing: float, horizon: float, slack: float, vehicle: Vehicle | None = None
+    ) -> None:
         self._spacing, self._smoothing, self._horizon, self._slack = spacing, smoothing, horizon, slack
-        self._window = 2 * slack
+        self._window, self._vehicle = 2 * slack, vehicle
+        # A corner is fitted whole, or its line would shift under a vehicle that is in it.
+        self._behind = max(self._window, 2 * REACH / vehicle.max_curvature if vehicle else 0.0)
         self.restart()
 
     def restart(self) -> None:
@@ -56,15 +64,24 @@ class Course:
         return match
 
     def _fit(self, path: Path, progress: float) -> None:
-        start, end = progress - self._window, progress + 2 * self._horizon
+        start, end = progress - self._behind, progress + 2 * self._horizon
         self.ends = not path.closed and end >= path.length
         if not path.closed:
             start, end = max(start, 0.0), min(end, path.length)
         if isinstance(path, SmoothPath):
             self.stretch, self._along, self.ends = path, path.s, True
         else:
-            self.stretch, self._along = smooth_stretch(path, start, end, self._spacing, self._smoothing)
+            self.stretch, self._along = self._smoothed(path, start, end)
         self._path, self._s = path, float(np.interp(progress, self._along, self.stretch.s))
+
+    def _smoothed(self, path: Path, start: float, end: float) -> tuple[Path, Array]:
+        if self._vehicle is None:
+            return smooth_stretch(path, start, end, self._spacing, self._smoothing)
+        if path is not self._path:
+            self._straightened = straightened(path, self._vehicle)
+        line, along = smooth_stretch(self._straightened, start, end, self._spacing, self._smoothing)
+        wide, s = widened(line, self._vehicle)
+        return wide, np.interp(s, line.s, along)
 
     def _locate(self, path: Path, pose: Pose) -> float:
         """Where it was, else the start, unless another place is clearly nearer: a route may end where it began."""

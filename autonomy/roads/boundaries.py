@@ -12,6 +12,7 @@ from autonomy.roads.sweep import overhangs
 
 _FOREWARNING = 1.0  # s before braking must begin
 _TOLERANCE = 0.02  # of the vehicle's width, by which it may seem to be over an edge: the pose is not exact
+_OVER_LOCK = 1.15  # times full lock; a detour in a tight bend may ask for a little more than there is
 _EDGE_STRIDE = POINTS_PER_LENGTH // 2  # points of the line to one segment of a drawn edge
 
 
@@ -65,10 +66,17 @@ class Boundaries:
             self._outside, self.violations = np.empty(0), np.empty((0, 2))
             return
         worst = overhangs(np.column_stack((line.points, line.headings)), centre, start, self._vehicle)
-        self._outside = line.s[worst[:, 0] > 0]
+        self._outside = line.s[(worst[:, 0] > 0) | _unsteerable(line, self._vehicle)]
         if isinstance(line, Detour) and line.impasse:
             worst = np.concatenate((worst, overhangs(line.impasse.attempt, centre, start, self._vehicle)))
         self.violations = worst[worst[:, 0] > 0, 1:]
+
+
+def _unsteerable(line: Path, vehicle: Vehicle) -> Array:
+    """The points from which the line turns so far within a vehicle length that the vehicle would run wide."""
+    headings = np.unwrap(line.headings)
+    turns = np.interp(line.s + vehicle.length, line.s, headings) - headings
+    return np.abs(turns) > _OVER_LOCK * vehicle.max_curvature * vehicle.length
 
 
 def _edges(centre: Path) -> Array:

@@ -58,8 +58,10 @@ def course_for(vehicle: Vehicle) -> Course:
     """One that sees far enough ahead for any speed of this vehicle."""
     speed, slack = vehicle.limits.speed, max(vehicle.length, _LEAST_SLACK)
     horizon = speed**2 / (2 * vehicle.cruise.braking) + _SIGHT_TIME * speed + 2 * slack
-    course = Course(vehicle.length / POINTS_PER_LENGTH, min(vehicle.length / 2, _MOST_SMOOTHING), horizon, slack)
-    course.advance(Path(np.array(((0.0, 0.0), (1.0, 0.0), (2.0, 0.1)))), Pose())  # compiles its kernels
+    smoothing = min(vehicle.length / 2, _MOST_SMOOTHING)
+    course = Course(vehicle.length / POINTS_PER_LENGTH, smoothing, horizon, slack, vehicle)
+    corner = 3 * vehicle.length * np.array(((0.0, 0.0), (1.0, 0.0), (1.0, 1.0)))
+    course.advance(Path(corner), Pose())  # compiles its kernels
     course.restart()
     return course
 

@@ -94,6 +94,15 @@ def test_it_stops_before_a_place_where_its_lane_is_too_narrow(simulate):
     assert 40 < run.states[-1].x < 47 and run.metrics.final_speed < 0.01 and "too tight" in stops(run)[-1]
 
 
+@pytest.mark.parametrize(("end", "fits"), [([0, 15], True), ([-9, 12], False), ([-15, 1], False)])
+def test_it_widens_a_sharp_corner_inside_the_lane_or_stops_before_it(simulate, end, fits):
+    written = road(lane=NARROW, path={"points": [[-16, 0], [0, 0], end], "closed": False})
+    written["world"]["start"] = [-16, 0, 0]
+    run = simulate("road", time_limit=18 if fits else 9, **written)
+    assert run.metrics.lane_violations == 0 and run.metrics.final_speed < 0.05
+    assert run.report.outcome == "success" if fits else "too tight" in stops(run)[-1] and run.states[-1].x < -2
+
+
 def test_a_lane_with_the_wrong_number_of_gaps_is_refused():
     written = road() | {"tree": "road", "time_limit": 1}
     written["inputs"]["lane"] = {"left": [1, 2, 3]}

@@ -139,11 +139,9 @@ def test_the_zoe_drives_a_route_through_commonroad(simulate, shared, name, start
     assert run.states[-1].pose.distance_to(Pose(*end)) < 0.5
 
 
-def test_the_zoe_drives_a_real_gpx_track(shared):
-    file = str(shared / "data" / "gps" / "around-visnjan-with-car.gpx")
-    drive = {"vehicle": "zoe", "tree": "road", "inputs": {"path": file, "speed": 14}, "world": {"path": file}}
-    scenario = load_scenario({**drive, "time_limit": 300})
-    report = run_scenario(scenario)
-    assert report.outcome == "success" and report.metrics.emergency_stops == 0
-    assert report.metrics.distance == pytest.approx(read_path(file).length, rel=0.01) and report.metrics.distance > 2600
-    assert report.metrics.lateral_error_max < scenario.vehicle.width  # the default lane's edge
+def test_the_zoe_drives_a_real_gpx_track_inside_its_lane(simulate, shared):
+    file, lane = str(shared / "data" / "gps" / "around-visnjan-with-car.gpx"), {"left": 1.75, "right": 1.75}
+    run = simulate("road", "zoe", 300, inputs={"path": file, "speed": 14}, world={"path": file, "lane": lane})
+    assert run.report.outcome == "success" and run.metrics.emergency_stops == run.metrics.lane_violations == 0
+    assert run.metrics.distance == pytest.approx(read_path(file).length, rel=0.01) and run.metrics.distance > 2600
+    assert run.metrics.lateral_error_max < 0.75
