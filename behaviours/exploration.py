@@ -23,7 +23,7 @@ from autonomy.exploration.expedition import Expedition
 from autonomy.exploration.plan import Plan, Tuning, plan, planning_seconds, warm_up
 from autonomy.exploration.terrain import Room
 
-_SIGHT_IN_BEAMS = 0.15  # m between neighbouring beams, at the distance up to which a few scans fill the map
+_SIGHT_IN_BEAMS = 0.2  # m between neighbouring beams, at the distance up to which a few scans fill the map
 _SURE_RANGE = 0.8  # of the lidar's
 _MOST_SHOWN = 400  # points of the frontier
 
@@ -48,6 +48,12 @@ class PlanExploration(Leaf):
     )
     radius: float | None = param(None, "Explore only this far from the start, m. Open ground needs it.", gt=0)
     least_area: float = param(0.04, "A patch of unknown that is smaller is not worth a look, m².", ge=0)
+    leave: float = param(
+        0.006,
+        "The share of the ground that may stay unseen, in closed pockets not worth the way. Not with `nearest`.",
+        ge=0,
+        le=1,
+    )
     sight: float | None = param(None, "How far the lidar maps well, m. By default from its range and its beams.", gt=0)
     period: float = param(1.0, "From one plan to the next, s.", gt=0)
     map_lag: float = param(1.0, "How long a scan may take to show in the map, s.", ge=0)
@@ -61,7 +67,7 @@ class PlanExploration(Leaf):
 
     def prepare(self) -> None:
         room = Room.for_vehicle(self.vehicle)
-        warm_up(Tuning(self.vehicle, room.comfort, 0.0, False))
+        warm_up(Tuning(self.vehicle, room.comfort, 0.0, self.leave, False))
         self._expedition = Expedition(room, self.map_lag, self.patience)
         self._job: Job[Plan] | None = None
         self._due, self._marks = -math.inf, dict[str, Mark]()
@@ -114,7 +120,7 @@ class PlanExploration(Leaf):
         odometry, now, scan = self.observation.odometry, self.observation.time, self.scan
         assert odometry is not None and self._start is not None
         sight = self.sight or min(_SURE_RANGE * scan.range_max, _SIGHT_IN_BEAMS / scan.angle_step)
-        tuning = Tuning(self.vehicle, sight, self.least_area, self.nearest)
+        tuning = Tuning(self.vehicle, sight, self.least_area, 0.0 if self.nearest else self.leave, self.nearest)
         fence = None if self.radius is None else np.array((self._start.x, self._start.y, self.radius))
         request = self._expedition.request(self.map, self.pose, self._hits(), now, fence)
         self._job = self.start_job(plan, request, tuning, latency=planning_seconds(self.map))

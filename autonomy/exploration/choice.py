@@ -1,5 +1,7 @@
 """Where to go next: to the nearest frontier (Yamauchi, 1997), or along a tour of places that see the unknown."""
 
+from dataclasses import replace
+
 import numpy as np
 import scipy
 
@@ -20,10 +22,12 @@ def open_frontier(terrain: Terrain, visited: Array) -> Array:
     cells = terrain.frontier
     if not (len(cells) and len(visited)):
         return cells
-    distances, _ = scipy.spatial.cKDTree(visited).query(
-        terrain.points(cells), distance_upper_bound=terrain.room.turning
-    )
-    return cells[np.isinf(distances)]
+    stood = np.zeros(terrain.costs.shape, bool)
+    reach = int(terrain.room.turning / terrain.resolution)
+    square = np.argwhere(np.ones((2 * reach + 1,) * 2)) - reach
+    near = (terrain.cells(visited)[:, None] + square[np.hypot(*square.T) <= reach]).clip(0, np.subtract(stood.shape, 1))
+    stood[near[..., 0], near[..., 1]] = True
+    return cells[~stood[cells[:, 0], cells[:, 1]]]
 
 
 def nearest_of(terrain: Terrain, frontier: Array) -> Array:
@@ -32,13 +36,32 @@ def nearest_of(terrain: Terrain, frontier: Array) -> Array:
     return frontier[np.lexsort((np.hypot(*(frontier - terrain.here).T), ways))[:1]]
 
 
+def without_poor_pockets(terrain: Terrain, share: float) -> Terrain:
+    """Without the closed pockets of the unknown that would reveal the least for the way there.
+
+    They are counted as if all of them were open ground, and together make at most `share` of that which is known.
+    """
+    frontier = terrain.frontier
+    if not (share and len(frontier)):
+        return terrain
+    pockets, count = scipy.ndimage.label(terrain.wanted, np.ones((3, 3)))
+    sizes, ways = np.bincount(pockets[terrain.wanted], minlength=count + 1), np.full(count + 1, np.inf)
+    np.minimum.at(ways, pockets[frontier[:, 0], frontier[:, 1]], terrain.ways(np.array(terrain.here), frontier))
+    sizes[np.concatenate((pockets[[0, -1]], pockets[:, [0, -1]].T), axis=1)] = pockets.size  # those are not closed
+    allowance, kept = share * np.count_nonzero(terrain.costs), np.arange(count + 1) > 0
+    for pocket in np.argsort(sizes / (ways + terrain.room.comfort), kind="stable").tolist():
+        if np.isfinite(ways[pocket]) and sizes[pocket] <= allowance:
+            allowance, kept[pocket] = allowance - sizes[pocket], False
+    return replace(terrain, wanted=kept[pockets])
+
+
 def best_tour(
     terrain: Terrain, pose: Pose, sight: float, visited: Array, recent: Array, earlier: Array
-) -> Array | None:
-    """The cells to look from, in order. None if no place promises a view of anything.
+) -> tuple[Array, bool]:
+    """The cells to look from, in order, and whether the map has yet to show something that was in view.
 
-    The map has the scans from the points `visited`, and may not have those from `recent` yet: what those see is left
-    out, so the tour may be empty. `earlier` are the points of the last tour.
+    The map has the scans from the points `visited`, and may not have those from `recent`: what those see is left out.
+    `earlier` are the points of the last tour.
     """
     targets, weights = targets_of(terrain)
     ranges = np.full(len(targets), sight)
@@ -52,7 +75,7 @@ def best_tour(
     sees = np.isfinite(sight_lines(terrain, places, targets[~awaited], ranges[~awaited]))
     useful = sees.any(axis=1)
     if not useful.any():
-        return places[:0] if awaited.any() else None
+        return places[:0], bool(awaited.any())
     places, sees, count = places[useful], sees[useful], int(useful[: len(kept)].sum())
 
     awkward = _NO_ROOM_TO_TURN * (terrain.clearance.metres[places[:, 0], places[:, 1]] < terrain.room.turning)
@@ -61,4 +84,4 @@ def best_tour(
     stops = covering_tour(
         sees, weights[~awaited], from_start + awkward, lambda n: terrain.ways(places[n], places) + awkward, range(count)
     )
-    return places[stops]
+    return places[stops], bool(awaited.any())

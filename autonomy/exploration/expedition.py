@@ -69,7 +69,7 @@ class Expedition:
         self._pose = pose
         if not self._trail or math.dist(pose[:2], self._trail[-1][:2]) >= self._room.turning:
             self._trail.append((pose.x, pose.y, time))
-        if self._arrived or self.plan is None or not len(self.plan.stops):
+        if self._arrived or self.plan is None or self.plan.waiting or not len(self.plan.stops):
             return False
         x, y = self.plan.stops[0].tolist()
         futile = self._fruitless > self._allowed > 0

@@ -10,14 +10,14 @@ from autonomy.core.geometry import Pose
 from autonomy.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from autonomy.core.path import Path
 from autonomy.core.vehicle import Vehicle
-from autonomy.exploration.choice import best_tour, nearest_of, open_frontier
+from autonomy.exploration.choice import best_tour, nearest_of, open_frontier, without_poor_pockets
 from autonomy.exploration.terrain import OPEN, Room, Terrain
 from autonomy.planning.astar import cheapest_way, corners_of
-from autonomy.planning.elastic_band import relax
 from autonomy.planning.speed_profile import brake_in_time
 
 _GREED = 1.05 * OPEN
 _SHARPEST = 1.2  # rad; the path goes on past a stop unless it turns more than this there
+_SMOOTHING_ROUNDS = 12
 _FAR_ENOUGH = 4.0  # m of path, beyond which no more stops are joined on
 _SQUEEZING, _BRUSHING = 0.8, 1.6  # vehicle lengths a second, where it can just pass and where it can just turn
 _SECONDS, _SECONDS_A_CELL = 0.05, 5e-7
@@ -34,6 +34,7 @@ class Tuning:
     vehicle: Vehicle
     sight: float
     least_area: float
+    leave: float
     nearest: bool
 
     @property
@@ -71,6 +72,7 @@ class Plan:
     path: Path | None = None
     narrows: Array = field(default_factory=no_points)
     reverse: bool = False
+    waiting: bool = False  # it has yet to go to its first stop
 
     def speed_at(self, pose: Pose) -> float:
         """The most that the walls beside the path, here and ahead, leave room for."""
@@ -84,22 +86,26 @@ def plan(request: Request, tuning: Tuning) -> Plan:
     # What the lidar alone sees may be somebody passing: it is driven round, but never taken to end the exploration.
     for obstacles in (np.vstack((request.barriers, request.hits)), request.barriers):
         terrain = Terrain.of(grid, pose, room, obstacles, tuning.least_area, request.fence)
+        terrain = without_poor_pockets(terrain, tuning.leave)
         if len(frontier := open_frontier(terrain, request.visited)):
             break
     else:
         return Plan(known, no_points())
-    stops = None
+    stops, awaiting = frontier[:0], False
     if not tuning.nearest:
-        stops = best_tour(terrain, pose, tuning.sight, request.visited, request.recent, request.earlier)
-    stops = nearest_of(terrain, frontier) if stops is None else stops
+        stops, awaiting = best_tour(terrain, pose, tuning.sight, request.visited, request.recent, request.earlier)
+    if not (len(stops) or awaiting):
+        stops = nearest_of(terrain, frontier)
     corners = _way_through(terrain, stops)
     if len(corners) < 2:
         return Plan(known, terrain.points(frontier), terrain.points(stops))
     points = np.vstack((pose[:2], terrain.points(corners[1:])))
-    x, y = pose.to_local(Path(points).points_at(room.comfort))
+    x, _ = pose.to_local(Path(points).points_at(room.comfort))
+    if awaiting and x < 0:  # turning back might prove hasty once the map shows what has just come into view
+        return Plan(known, terrain.points(frontier), terrain.points(stops), waiting=True)
     cramped = terrain.clearance.metres[terrain.here] < room.turning
     reverse = bool(tuning.vehicle.limits.reverse_speed and cramped and x < 0)
-    path = Path(points) if tuning.nearest else _smoothed(terrain, points, pose, math.atan2(y, x))
+    path = Path(points) if tuning.nearest else _smoothed(terrain, Path(points))
     narrows = _narrows(terrain, path, tuning.vehicle)
     return Plan(known, terrain.points(frontier), terrain.points(stops), path, narrows, reverse)
 
@@ -135,11 +141,15 @@ def _way_through(terrain: Terrain, stops: Array) -> Array:
     return corners
 
 
-def _smoothed(terrain: Terrain, points: Array, pose: Pose, bearing: float) -> Path:
-    """It leaves along the robot's heading, unless the way sets off so far round that it had better turn first."""
-    room = terrain.room
-    leaving = pose if abs(bearing) < _SHARPEST / 2 else pose.compose(Pose(yaw=bearing))
-    return relax(points, leaving, terrain.clearance, room.turning / 2, room.turning, room.comfort, math.inf)
+def _smoothed(terrain: Terrain, path: Path) -> Path:
+    """Each point is drawn toward its neighbours, unless that takes it too near a wall. So it gets no longer."""
+    room, clearance = terrain.room, terrain.clearance
+    points = path.points_at(np.linspace(0, path.length, math.ceil(2 * path.length / room.turning) + 1))
+    least = np.minimum(clearance.at(points[1:-1]), (room.turning + room.comfort) / 2)
+    for _ in range(_SMOOTHING_ROUNDS if len(points) > 2 else 0):
+        drawn = (points[:-2] + 2 * points[1:-1] + points[2:]) / 4
+        np.copyto(points[1:-1], drawn, where=(clearance.at(drawn) >= least)[:, None])
+    return Path(points)
 
 
 def _narrows(terrain: Terrain, path: Path, vehicle: Vehicle) -> Array:

@@ -9,15 +9,17 @@ from autonomy.core.kernel import kernel
 from autonomy.exploration.terrain import Terrain, tiles
 from autonomy.planning.astar import BLOCKED
 
-_MOST_TARGETS, _MOST_VIEWPOINTS = 300, 1000  # about; a larger map is sampled more coarsely
+_MOST_TARGETS, _MOST_VIEWPOINTS = 200, 600  # about; a larger map is sampled more coarsely
 _GRAZING = 1.5  # cells; a line of sight that passes a wall more closely is not counted on
-_DEPTH = 2.0  # m that a beam is expected to get into the unknown
+_BAND = 0.4  # m from known ground, within which the unknown is aimed at
+_DEPTH = 3.0  # m that a beam is expected to get into the unknown
 
 
 def targets_of(terrain: Terrain) -> tuple[Array, Array]:
     """One wanted cell from each square that has any, and how many it stands for."""
-    side = _side(terrain, terrain.wanted, _MOST_TARGETS)
-    squares = tiles(terrain.wanted, side, False)
+    band = terrain.wanted & terrain.near_known(_BAND)
+    side = _side(terrain, band, _MOST_TARGETS)
+    squares = tiles(band, side, False)
     counts = np.count_nonzero(squares, axis=2)
     which = np.argwhere(counts)
     wanted, offsets = squares[counts > 0], np.argwhere(np.ones((side, side)))

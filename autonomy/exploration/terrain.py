@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import scipy
@@ -17,8 +17,9 @@ from autonomy.planning.clearance import Clearance
 OPEN = 4  # what a step costs in the open; over 1, so that whole numbers can say "a little more"
 _CROWDED, _TIGHT = 8, 40  # where the robot can just turn, and where it can just pass
 _BEYOND = 1.0  # m of unknown that are put round the map
+_WAY_OUT = (0.5, 2, 8)  # times the room to turn in: how far it looks for one from too narrow a place
 _COMFORT = 1.6  # times the room to turn in
-_SPECKS = 15  # cells; the side of the square in which unknown cells are counted together
+_PATCH = 5  # cells; unknown cells are counted together over three by three squares of this side
 
 
 @dataclass(frozen=True)
@@ -61,22 +62,16 @@ class Terrain:
         clearance = _clearance(grid, obstacles, room.comfort)
         metres, hidden = clearance.metres, _eroded(unknown)
         row, column = map(int, grid.cell_of(pose[:2]))
-        standable = metres >= room.passing
-        # A robot that is nearer to a wall than it should be, or on unknown ground, must still find its way out.
-        span = math.ceil(room.turning / size)
-        around = np.s_[max(row - span, 0) : row + span + 1, max(column - span, 0) : column + span + 1]
-        standable[around] |= metres[around] >= max(min(metres[row, column], room.passing), room.passing / 2)
-        standable[row, column], hidden[row, column] = True, False
-
+        hidden[row, column] = False
+        standable, reachable = _standable(metres, hidden, row, column, room, size)
         wanted = unknown & _joined(standable, row, column)
         if fence is not None:
             x, y = clearance.to_cells(fence[:2]) - 0.5
             rows, columns = np.ogrid[: len(wanted), : wanted.shape[1]]
             wanted &= (rows - y) ** 2 + (columns - x) ** 2 <= (fence[2] / size) ** 2
-        share = scipy.ndimage.uniform_filter(wanted.astype(np.float32), _SPECKS)
-        wanted &= share >= min(least_area / (_SPECKS * size) ** 2, 0.25)
+        wanted &= _counts_around(wanted) >= min(least_area / size**2, (3 * _PATCH) ** 2 / 4)
 
-        costs = np.where(_joined(standable & ~hidden, row, column), np.uint8(OPEN), np.uint8(BLOCKED))
+        costs = reachable * np.uint8(OPEN)
         near = (metres < room.comfort) & (costs != BLOCKED)
         steps = np.interp(metres[near], (room.passing, room.turning, room.comfort), (_TIGHT, _CROWDED, OPEN))
         costs[near] = np.ceil(steps)
@@ -89,7 +84,12 @@ class Terrain:
     @cached_property
     def frontier(self) -> Array:
         """The rows and columns (n, 2) of the wanted cells that there is a known way to."""
-        return np.argwhere(self.wanted & (self.costs != BLOCKED))
+        return np.column_stack(divmod(np.flatnonzero(self.wanted & (self.costs != BLOCKED)), self.costs.shape[1]))
+
+    def near_known(self, reach: float) -> Array:
+        """The cells within `reach` of one that there is a way to."""
+        most = math.ceil(reach / self.resolution)
+        return _squared_distances(self.costs != BLOCKED, most) < most**2
 
     def points(self, cells: Array) -> Array:
         return self.clearance.to_map(cells[..., ::-1] + 0.5)
@@ -110,7 +110,7 @@ class Terrain:
         """Each costs what its cheapest cell does. They are too small for two neighbours to reach across a wall."""
         side = max(int(self.room.passing / self.resolution + 0.5), 1)
         lowered = self.costs - np.uint8(1)  # which wraps what is blocked round to the highest cost
-        return side, tiles(lowered, side, 255).min(axis=2) + np.uint8(1)
+        return side, coarser(lowered, side, np.minimum, 255) + np.uint8(1)
 
 
 def tiles(layer: Array, side: int, fill: float) -> Array:
@@ -118,6 +118,36 @@ def tiles(layer: Array, side: int, fill: float) -> Array:
     padded = np.pad(layer, [(0, -length % side) for length in layer.shape], constant_values=fill)
     rows, columns = len(padded) // side, padded.shape[1] // side
     return padded.reshape(rows, side, columns, side).swapaxes(1, 2).reshape(rows, columns, -1)
+
+
+def coarser(layer: Array, side: int, combine: np.ufunc, fill: float) -> Array:
+    """One value for each square of cells."""
+    padded = np.pad(layer, [(0, -length % side) for length in layer.shape], constant_values=fill)
+    rows = reduce(combine, (padded[offset::side] for offset in range(side)))
+    return reduce(combine, (rows[:, offset::side] for offset in range(side)))
+
+
+def _counts_around(mask: Array) -> Array:
+    counts = scipy.ndimage.convolve(coarser(mask.view(np.uint8), _PATCH, np.add, 0), np.ones((3, 3)), mode="constant")
+    return counts.repeat(_PATCH, axis=1).repeat(_PATCH, axis=0)[: len(mask), : mask.shape[1]]
+
+
+def _standable(metres: Array, hidden: Array, row: int, column: int, room: Room, size: float) -> tuple[Array, Array]:
+    """Where the robot could stand, and the part of that which it has a known way to.
+
+    It may have got into a place that now looks too narrow. Then what is as narrow counts too, until it has a way out.
+    """
+    standable, own = metres >= room.passing, max(metres[row, column] - size / 2, room.passing / 2)
+    standable[row, column] = True
+    for span in _WAY_OUT:
+        if metres[row, column] < room.passing + size or span > _WAY_OUT[0]:
+            cells = math.ceil(span * room.turning / size)
+            around = np.s_[max(row - cells, 0) : row + cells + 1, max(column - cells, 0) : column + cells + 1]
+            standable[around] |= metres[around] >= own
+        reachable = _joined(standable & ~hidden, row, column)
+        if (reachable & (metres >= room.turning)).any():
+            break
+    return standable, reachable
 
 
 def _padded(grid: Grid, pose: Pose) -> Grid:
@@ -130,13 +160,23 @@ def _padded(grid: Grid, pose: Pose) -> Grid:
 def _clearance(grid: Grid, obstacles: Array, reach: float) -> Clearance:
     """It is exact up to `reach`, and no higher."""
     size, occupied = grid.resolution, grid.cells == OCCUPIED
-    empty = Clearance(np.empty(grid.cells.shape), size, grid.origin)
     # A hit beside a mapped wall is that wall, and its noise must not narrow the gaps.
-    obstacles = obstacles[grid.sample(_eroded(~occupied), obstacles, outside=False) > 0]
-    walls = grid.centre_of(*np.nonzero(occupied & ~_eroded(occupied)))
-    metres = empty.distance_to(np.vstack((walls, obstacles)), reach + size) - size / 2
-    metres[occupied] = 0.0
-    return Clearance(metres.clip(0.0, reach), size, grid.origin)
+    occupied[grid.cell_of(obstacles[grid.sample(_eroded(~occupied), obstacles, outside=False) > 0])] = True
+    cells = np.sqrt(_squared_distances(occupied, math.ceil(reach / size) + 1), dtype=np.float32)
+    return Clearance(((cells - 0.5) * size).clip(0.0, reach), size, grid.origin)
+
+
+def _squared_distances(mask: Array, most: int) -> Array:
+    """In cells, to the nearest that is set; exact up to `most`. Over so short a reach scipy's is far slower."""
+    squares = np.where(mask, np.int32(0), np.int32(most**2))
+    for _ in range(2):
+        along = squares.copy()
+        for shift in range(1, most):
+            raised = squares + np.int32(shift**2)
+            np.minimum(along[shift:], raised[:-shift], out=along[shift:])
+            np.minimum(along[:-shift], raised[shift:], out=along[:-shift])
+        squares = np.ascontiguousarray(along.T)
+    return squares
 
 
 def _eroded(mask: Array) -> Array:

@@ -44,7 +44,7 @@ class _Tour:
         left = np.flatnonzero(self._sees.any(axis=0) & ~self._sees[self.stops].any(axis=0))
         gains = self._sees[:, left] @ weights[left]
         while len(left) and len(self.stops) < MOST_STOPS:
-            detours = np.array([self._detours(self.stops, place) for place in range(len(self.stops) + 1)])
+            detours = self._detours(self.stops)
             best = int(np.argmax(gains / (detours.min(axis=0).clip(0) + _STOP_COST)))
             self.stops.insert(int(detours[:, best].argmin()), best)
             seen = self._sees[best, left]
@@ -61,7 +61,7 @@ class _Tour:
             able = self._sees[:, self._seen_only_by(stop)].all(axis=1)
             others = [other for other in self.stops if other != stop]
             able[others] = False
-            detours = np.array([self._detours(others, place) for place in range(len(self.stops))])
+            detours = self._detours(others)
             place, best = divmod(int(np.where(able, detours, np.inf).argmin()), len(able))
             if detours[place, best] < detours[self.stops.index(stop), stop] - _WORTH_IT:
                 self.stops = [*others[:place], best, *others[place:]]
@@ -80,10 +80,11 @@ class _Tour:
             order = orders[lengths.argmin()]
         self.stops = [self.stops[number - 1] for number in order[1:-1]]
 
-    def _detours(self, stops: list[int], place: int) -> Array:
-        """For each viewpoint, how much longer the tour through `stops` gets with it put in at `place`."""
-        there = self._ways(stops[place - 1]) if place else self._from_start
-        return there if place == len(stops) else there + self._ways(stops[place]) - there[stops[place]]
+    def _detours(self, stops: list[int]) -> Array:
+        """How much longer the tour through `stops` gets, for each place in it and each viewpoint put in there."""
+        detours = np.array([self._from_start, *map(self._ways, stops)])
+        detours[:-1] += detours[1:] - detours[range(len(stops)), stops][:, None]
+        return detours
 
     def _seen_only_by(self, stop: int) -> Array:
         return self._sees[stop] & (self._sees[self.stops].sum(axis=0) == 1)

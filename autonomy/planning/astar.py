@@ -14,6 +14,7 @@ BLOCKED = 0
 _UNSEEN, _CLOSED = 0, 16  # of a cell's mark, whose low bits are one more than the step that reached it
 _ROWS, _COLUMNS = (0, 0, 1, -1, 1, 1, -1, -1), (1, -1, 0, 0, 1, -1, 1, -1)
 _DIAGONAL = math.sqrt(2)
+_SIMPLER = 1.03  # times the cost of a part of a way, that a straight line in its place may have
 
 
 def cheapest_way(costs: Array, start: tuple[int, int], goal: tuple[int, int], greed: float = 1.25) -> Array | None:
@@ -42,7 +43,7 @@ def costs_from(costs: Array, start: tuple[int, int]) -> Array:
 
 
 def corners_of(costs: Array, way: Array) -> Array:
-    """Those cells of `way` that remain when straight lines, at any angle, replace each part that costs no less."""
+    """Those cells of `way` that remain when straight lines, at any angle, replace all that they can at little cost."""
     return way[_corners(_as_bytes(costs), np.array(way, np.int64))]
 
 
@@ -130,7 +131,7 @@ def _corners(costs: Array, way: Array) -> Array:
     kept = [0]
     while kept[-1] < len(way) - 1:
         here, there = kept[-1], len(way) - 1
-        while there > here + 1 and _line_cost(costs, way[here], way[there]) > spent[there] - spent[here] + 1e-6:
+        while there > here + 1 and _line_cost(costs, way[here], way[there]) > _SIMPLER * (spent[there] - spent[here]):
             there -= 1
         kept.append(there)
     return np.array(kept)

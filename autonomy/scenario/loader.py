@@ -31,6 +31,7 @@ from autonomy.scenario.log_world import along_log, open_world_log
 from autonomy.scenario.looks_section import load_looks
 from autonomy.scenario.mismatches import mismatches
 from autonomy.scenario.model import Event, OtherVehicle, ScenarioFile, Until
+from autonomy.scenario.random_world import with_random_room
 from autonomy.scenario.road_world import load_road
 from autonomy.scenario.traffic import Other
 
@@ -56,6 +57,7 @@ class Scenario:
     roadside: tuple[RoadsideUnit, ...] = ()
     wiring: Wiring = field(default_factory=Wiring)  # to a fleet manager; from the command line alone
     others: tuple[Other, ...] = ()
+    generated: bool = False  # the world's walls were drawn from the seed
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
@@ -97,6 +99,9 @@ def load_scenario(
         world = World(walls, path, file.world.lane, _start(file, path), tuple(file.world.obstacles))
         world = replace(world, ramps=tuple(file.world.ramps), kerbs=tuple(file.world.kerbs))
         world = road.furnish(world, vehicle, file.seed)
+        if file.world.random and vehicle:
+            place = place_of(data, "world", "random")
+            world = parts.attempt(with_random_room, world, file.world, vehicle, file.seed, place) or world
         world = along_log(world, log) if log else world
         if file.world.looks:
             looks = parts.attempt(load_looks, file.world.looks, data["world"]["looks"], world.path, world.looks)
@@ -121,6 +126,7 @@ def load_scenario(
         log=log,
         roadside=tuple(file.world.roadside),
         others=tuple(filter(None, others)),
+        generated=file.world.random is not None,
     )
 
 

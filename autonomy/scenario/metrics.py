@@ -7,14 +7,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from autonomy.core.command import Stop
+from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
 from autonomy.engine.tick import Tick
 from autonomy.platforms.sim.collisions import gap, wall_gap
 from autonomy.platforms.sim.simulator import Simulator
-from autonomy.scenario.coverage import explored_share
+from autonomy.scenario.coverage import explored_share, placed_in
 from autonomy.scenario.marshal import Marshal
 from autonomy.scenario.progress import Progress
 
+UNMOVED = 1e-3  # m and rad
 WALLS_THAT_COUNT = 1.0  # m; looking further for the nearest would slow every tick
 
 
@@ -92,7 +94,13 @@ class Meter:
         self.wall_clearance = WALLS_THAT_COUNT if world.walls and simulator.obeys else math.inf
         self.lateral_error, self.pose_error = _Error(), _Error()
         self._built_map: Grid | None = None
+        self._began_at: Pose | None = None  # the true pose at which the tree, told nothing, put its origin
         self._measure_place()
+
+    @property
+    def map_frame(self) -> Pose:
+        """Where the origin of the map that the tree built lies in the world."""
+        return self._began_at if self._began_at and self._built_map else Pose()
 
     def add_state(self) -> None:
         """Take in the state that the simulator has just stepped to."""
@@ -112,6 +120,8 @@ class Meter:
         emergency = any(isinstance(proposal, Stop) and proposal.emergency for proposal in tick.proposals)
         self.emergency_stops.add(emergency, self._simulator)
         if (pose := tick.pose) and math.isfinite(error := abs(complex(pose.x, pose.y) - self._position)):
+            if not self.pose_error.count and math.hypot(*pose) < UNMOVED and not self._simulator.vehicle.has("pose"):
+                self._began_at = self._simulator.state.pose
             self.pose_error.add(error)
         if tick.index:  # the first tick's writes hold the inputs, and a map that was given was not built
             self._built_map = next((grid for grid in tick.writes.values() if isinstance(grid, Grid)), self._built_map)
@@ -121,7 +131,8 @@ class Meter:
         world, lap_times = simulator.world, progress.lap_times if progress else []
         explored = None
         if world.walls and self._built_map:
-            explored = explored_share(world.walls, self._built_map, world.start, simulator.vehicle)
+            built = placed_in(self.map_frame, self._built_map)
+            explored = explored_share(world.walls, built, world.start, simulator.vehicle)
         return Metrics(
             time=simulator.time,
             distance=self.distance,

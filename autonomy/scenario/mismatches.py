@@ -58,7 +58,7 @@ def _missing_parts(data: Table, file: ScenarioFile) -> Iterator[Problem]:
         if other.s is not None:
             asked.append(("s", "path", place_of(data, "world", "vehicles", number)))
     for name, part, place in asked:
-        if part and getattr(file.world, part) is None:
+        if part and getattr(file.world, part) is None and not (part == "map" and file.world.random):
             yield Problem(place, f"`{name}` needs `world.{part}`", "Add it to the world.")
 
 

@@ -18,6 +18,7 @@ from autonomy.core.settings import Settings
 from autonomy.engine.declarations import Script
 from autonomy.platforms.sim.body import INSTANT
 from autonomy.platforms.sim.faults import Fault
+from autonomy.platforms.sim.random_room import RandomRoom
 from autonomy.platforms.sim.relief import Kerb, Ramp
 from autonomy.platforms.sim.roadside import RoadsideUnit
 from autonomy.platforms.sim.world import AnyObstacle, Lane, World
@@ -55,6 +56,8 @@ class OtherVehicle(Settings):
 class WorldSection(Settings):
     map: str | None = None
     """A map_server map, whose pixels darker than mid-grey are walls. Without one, the ground is open."""
+    random: RandomRoom | None = None
+    """In place of a map: a walled room with boxes. The seed draws it, and the start unless that is given."""
     road: str | dict[str, Any] | None = None
     """A template, or {file, seed, traffic}; or a Bézier road. It gives `path`, `lane` and `start`; and an input
     whose value is `$route` gets its line."""

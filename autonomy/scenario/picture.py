@@ -23,6 +23,7 @@ from autonomy.core.marks import Mark
 from autonomy.formats.files import write_atomically
 from autonomy.platforms.sim.simulator import Simulator
 from autonomy.platforms.sim.world import World
+from autonomy.scenario.coverage import placed_in
 from autonomy.scenario.metrics import Meter
 from autonomy.scenario.report import Report
 
@@ -50,7 +51,7 @@ def draw_run(
 
     _draw_world(above, simulator.world)
     _draw_obstacles(above, simulator)
-    _draw_marks(above, marks, simulator.state.pose)
+    _draw_marks(above, marks, simulator.state.pose, meter.map_frame)
     line = LineCollection(list(np.stack((driven[:-1], driven[1:]), axis=1)), linewidths=2.5, capstyle="round", zorder=4)
     line.set(array=abs(speed[1:]), cmap=SPEED_COLOURS, norm=Normalize(0, max(report.metrics.max_speed, 0.01)))
     figure.colorbar(above.add_collection(line), ax=above, label="speed, m/s", fraction=0.03, pad=0.015, aspect=30)
@@ -144,13 +145,13 @@ def _draw_obstacles(axes: Axes, simulator: Simulator) -> None:
         axes.add_patch(patch)
 
 
-def _draw_marks(axes: Axes, marks: Mapping[tuple[str, str], Mark], vehicle: Pose) -> None:
+def _draw_marks(axes: Axes, marks: Mapping[tuple[str, str], Mark], vehicle: Pose, built: Pose) -> None:
     for ((_, name), mark), own_colour in zip(marks.items(), cycle(MARK_COLOURS)):
         if isinstance(mark.data, Grid) and mark.frame == "map":
-            draw_grid(axes, mark.data, {FREE: (0, 144, 255, 25), OCCUPIED: (0, 90, 200, 200)})
+            draw_grid(axes, placed_in(built, mark.data), {FREE: (0, 144, 255, 25), OCCUPIED: (0, 90, 200, 200)})
         if not isinstance(mark.data, np.ndarray) or not mark.data.size:
             continue
-        frame, colour = vehicle if mark.frame == "vehicle" else Pose(), BAD if mark.alert else own_colour
+        frame, colour = vehicle if mark.frame == "vehicle" else built, BAD if mark.alert else own_colour
         points, label = frame.to_world(mark.data[:, :2]), name.replace("_", " ").replace("$", r"\$")
         if mark.kind == "points":
             axes.scatter(

@@ -25,10 +25,12 @@ from autonomy.platforms.log.player import LogPlayer
 from autonomy.platforms.sim.body import INSTANT
 from autonomy.platforms.sim.roadside import Mast
 from autonomy.platforms.sim.simulator import Simulator
+from autonomy.scenario.coverage import place_saved_map
 from autonomy.scenario.expectations import Outcome
 from autonomy.scenario.judge import Judge
 from autonomy.scenario.loader import Scenario
 from autonomy.scenario.metrics import Meter
+from autonomy.scenario.random_world import save_world
 from autonomy.scenario.report import Halt, Report, Timing
 from autonomy.scenario.situation import Situation
 from autonomy.scenario.traffic import Traffic
@@ -55,7 +57,7 @@ class Stage:
         self.outcome: Outcome | None = "collision" if self.simulator.collision else None
         self.now = Situation(self.simulator, self.meter, runtime)
         self._judge, self._events = Judge(scenario.expect), list(scenario.events)
-        self._trajectory = _begin_folder(self.out) if self.out else None
+        self._trajectory = _begin_folder(self.out, scenario) if self.out else None
         self._masts = [Mast(unit, n, scenario.vehicle, scenario.seed) for n, unit in enumerate(scenario.roadside)]
         self._gateway = Gateway(scenario.wiring, self.out if runtime else None)
         self._cues = list(world.cues)
@@ -141,6 +143,8 @@ class Stage:
             from autonomy.scenario.picture import draw_run
 
             write_atomically(self.out / "report.json", f"{report.as_json()}\n".encode())
+            if self.scenario.expect.explored:
+                place_saved_map(self.out / "map.yaml", self.meter.map_frame)
             draw_run(self.out, report, self.simulator, self.meter, self._marks)
         return report
 
@@ -210,11 +214,13 @@ class Stage:
         return words.get(self.outcome or "", "was cut short")
 
 
-def _begin_folder(out: FilePath) -> TrajectoryWriter:
+def _begin_folder(out: FilePath, scenario: Scenario) -> TrajectoryWriter:
     try:
         out.mkdir(parents=True, exist_ok=True)
         for earlier in ("report.json", "run.png"):  # a run that is cut short must not leave those of another
             (out / earlier).unlink(missing_ok=True)
+        if scenario.generated and scenario.world.walls:
+            save_world(scenario.world.walls, out, scenario.files)
         return TrajectoryWriter(out / "trajectory.csv")
     except OSError as error:
         cause = f"cannot write to {out} ({error.strerror})"
