@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from autonomy.core.errors import InputError as InputError
     from autonomy.core.geometry import Pose as Pose
     from autonomy.core.grid import Grid as Grid
+    from autonomy.core.image import Image as Image
     from autonomy.core.marks import Mark as Mark
     from autonomy.core.messages import Channel as Channel
     from autonomy.core.messages import Message as Message
@@ -42,6 +43,7 @@ _EXPORTS = {
     "core.errors": ("InputError",),
     "core.geometry": ("Pose",),
     "core.grid": ("Grid",),
+    "core.image": ("Image",),
     "core.marks": ("Mark",),
     "core.messages": ("Channel", "Message"),
     "core.observation": ("Observation", "Odometry", "PoseFix"),
