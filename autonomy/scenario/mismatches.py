@@ -69,6 +69,9 @@ def _misplaced(data: Table, file: ScenarioFile, world: World) -> Iterator[Proble
         if obstacle.s is not None and file.world.path is None and world.path is None:
             cause = "an obstacle placed by `s` needs `world.path`"
             yield Problem(place, cause, "Add it, or use `at: [x, y]`.")
+    along = [("ramps", n) for n, ramp in enumerate(file.world.ramps) if ramp.s is not None]
+    for key, number in [] if world.path or file.world.path else along + [("kerbs", 0)] * bool(file.world.kerbs):
+        yield Problem(place_of(data, "world", key, number), f"`{key}` along a path need `world.path`", "Add it.")
     counting = [place_of(data, "events", number) for number, event in enumerate(file.events) if event.laps]
     for place in counting + [place_of(data, "until", "laps")] * bool(file.until.laps):
         if world.path and not world.path.closed:
