@@ -105,7 +105,8 @@ def _nearest(hits: Array, is_known: Array) -> Array:
     ranges, known = np.full(BEAMS, math.inf), np.zeros(BEAMS, np.bool_)
     for n in range(len(hits)):
         beam = round((math.atan2(hits[n, 1], hits[n, 0]) / math.tau + 0.5) * BEAMS) % BEAMS
-        if (distance := math.hypot(hits[n, 0], hits[n, 1])) < ranges[beam]:
+        distance = math.hypot(hits[n, 0], hits[n, 1])
+        if distance < ranges[beam]:
             ranges[beam], known[beam] = distance, is_known[n]
     ranges[known] = math.nan
     return ranges

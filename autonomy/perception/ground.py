@@ -132,14 +132,17 @@ def _sample(points: Array, placing: tuple[float, ...], size: int, step: float) -
         x, y = _in_cells(placing, points[n, 0], points[n, 1])
         if 0 <= x < size and 0 <= y < size:
             i, j = int(x * SPLIT), int(y * SPLIT)
-            parts[n] = part = ((i // SPLIT * size + j // SPLIT) * SPLIT + i % SPLIT) * SPLIT + j % SPLIT
+            part = ((i // SPLIT * size + j // SPLIT) * SPLIT + i % SPLIT) * SPLIT + j % SPLIT
+            parts[n] = part
             count += slots[part] < 0
             if slots[part] < 0 or points[n, 2] < points[slots[part], 2]:
                 slots[part] = n
-    samples, firsts, count = np.zeros((count, 4)), np.zeros(size * size + 1, np.int32), 0
+    samples, firsts = np.zeros((count, 4)), np.zeros(size * size + 1, np.int32)
+    count = 0
     for cell in range(size * size):
         for part in range(cell * SPLIT * SPLIT, (cell + 1) * SPLIT * SPLIT):
-            if (n := slots[part]) >= 0:
+            n = slots[part]
+            if n >= 0:
                 x, y = _in_cells(placing, points[n, 0], points[n, 1])
                 samples[count, 0], samples[count, 1] = (x % 1 - 0.5) * placing[4], (y % 1 - 0.5) * placing[4]
                 samples[count, 2], slots[part] = points[n, 2], count
@@ -168,7 +171,8 @@ def _carry_over(
                     rise = samples[k, 2] - old[HEIGHT] - old[SLOPE_X] * samples[k, 0] - old[SLOPE_Y] * samples[k, 1]
                     miss = (rise - tilt[0] - tilt[1] * x - tilt[2] * y) / _TILT_SCALE
                     _add(sums, (1 - samples[k, 3]) / (1 + miss**2) ** 2 / (old[VARIANCE] + _NOISE**2), x, y, rise)
-        tilt = _solved(sums)[:3]
+        solved = _solved(sums)
+        tilt = solved[0], solved[1], solved[2]
     for i in rows:
         for j in columns:
             old, new = evidence[i + di, j + dj], earlier[i, j]

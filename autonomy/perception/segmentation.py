@@ -52,12 +52,16 @@ class Segmented:
         return np.column_stack((self.points[self.is_obstacle, :2], self.heights[self.is_obstacle]))
 
 
+def are_outside(points: Array, vehicle: Vehicle) -> Array:
+    """Which of `points`, in the vehicle's frame, are not hits on the vehicle itself."""
+    return (np.abs(points[:, 0]) > vehicle.length / 2 + SKIN) | (np.abs(points[:, 1]) > vehicle.width / 2 + SKIN)
+
+
 def merged(clouds: Sequence[Cloud], poses: Sequence[Pose], vehicle: Vehicle) -> tuple[Array, tuple[Turn, ...]]:
     """The points (n, 4) of all, without hits on the vehicle. `poses` say where it was at each, in the frame wanted."""
     parts, turns, count = [], [], 0
     for cloud, pose in zip(clouds, poses, strict=True):
-        x, y = np.abs(cloud.points[:, 0]), np.abs(cloud.points[:, 1])
-        points = cloud.points.compress((x > vehicle.length / 2 + SKIN) | (y > vehicle.width / 2 + SKIN), axis=0)
+        points = cloud.points.compress(are_outside(cloud.points, vehicle), axis=0)
         if any(pose):
             points[:, :2] = pose.to_world(points[:, :2])
         eye = pose.compose(cloud.mounting.planar)
