@@ -6,7 +6,7 @@ BIN := .venv/bin
 demo: .venv/installed
 	$(BIN)/autonomy run demo --out runs/demo
 
-test: .venv/installed-dev ros
+test: .venv/installed-dev ros .venv-commonroad/installed
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/installed-dev node_modules
@@ -34,6 +34,12 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	@touch $@ .venv/installed
+
+# commonroad-io, which checks the courses that we write, pins an old protobuf.
+.venv-commonroad/installed:
+	$(PYTHON) -m venv .venv-commonroad
+	.venv-commonroad/bin/pip install --quiet commonroad-io lxml
+	@touch $@
 
 node_modules: package.json
 	npm install --no-audit --no-fund

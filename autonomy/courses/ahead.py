@@ -49,7 +49,7 @@ class Placed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RoadAhead:
-    """The vehicle is beside `line` at `s`, `progress` metres along its route. `notices` are in the road's order."""
+    """The vehicle is beside `line` at `s`, `progress` metres from its start. `notices` are in the road's order."""
 
     line: Path
     s: float
@@ -91,17 +91,16 @@ class RoadReader:
         self._memories: list[_Memory] = []
         self._blocked: list[tuple[Obstacle, int]] = []
         self._route: Path | None = None
+        self._progress = 0.0
         self.advance(Path(np.eye(2)), Pose(), (), ())  # compiles its kernels
 
     def advance(self, route: Path, pose: Pose, signs: Sequence[Sign], markings: Sequence[Marking]) -> RoadAhead:
         """`signs` and `markings` are the new sightings, in the frame of `pose`."""
         course, before = self._course, self._course.progress
         s = course.advance(route, pose).s
-        progress = course.progress
-        if route is not self._route:  # a new route counts its metres afresh
-            self._route = route
-            for memory in self._memories:
-                memory.at += progress - before
+        if route is self._route:  # a new route counts its metres afresh
+            self._progress += course.progress - before
+        self._route, progress = route, self._progress
         for sign in signs:
             self._note(sign.name, pose.compose(Pose(sign.x, sign.y)), 0.0, sign.value, s)
         for marking in markings:
@@ -126,7 +125,7 @@ class RoadReader:
         if not len(abeam := np.flatnonzero((abs(along) < _ABEAM) & (right < aside) & (aside < left))):
             return
         ahead = float(line.s[first + abeam[0]] + along[abeam[0]]) - s
-        at, alike = self._course.progress + ahead, [each for each in self._memories if each.name == name]
+        at, alike = self._progress + ahead, [each for each in self._memories if each.name == name]
         known = min(alike, key=lambda each: abs(each.at - at), default=None)
         if known is None or abs(known.at - at) > _SAME + _SAME_SHARE * ahead:
             self._memories.append(_Memory(name, at, radius, value, next(self._ids)))

@@ -60,6 +60,13 @@ def check_file(
     """Every problem, warnings included. A tree's leaves are checked against `vehicle`, if one is given."""
     try:
         file = files.absolute(file)
+        if file.suffix.lower() == ".xml":
+            from autonomy.courses.layout import generate
+            from autonomy.formats.road_template import is_template, read_template
+
+            if is_template(file):
+                generate(read_template(file), 0)
+                return []
         match kind_of(read_yaml(file)):
             case "tree":
                 return list(load_tree(file, vehicle=vehicle, plugins=plugins, open_inputs=True).warnings)

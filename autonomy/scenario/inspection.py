@@ -9,14 +9,18 @@ from pathlib import Path as FilePath
 from typing import Any
 
 import numpy as np
+from pydantic import NonNegativeInt
 
 from autonomy.core.bezier import BezierRoad
 from autonomy.core.errors import InputError, Place
 from autonomy.core.georeference import Georeference
 from autonomy.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from autonomy.core.path import Path
+from autonomy.core.settings import Settings
 from autonomy.core.stations import Stations
 from autonomy.core.vehicle import Vehicle
+from autonomy.courses.course import RoadCourse
+from autonomy.courses.layout import generate
 from autonomy.engine.loader import load_tree
 from autonomy.engine.registry import Plugin
 from autonomy.engine.spec import Tree
@@ -29,6 +33,7 @@ from autonomy.formats.lane_graph import lanes_from
 from autonomy.formats.map_server import IMAGE_SUFFIXES, read_map
 from autonomy.formats.origin import origin_from
 from autonomy.formats.overrides import Override
+from autonomy.formats.road_template import is_template, read_template
 from autonomy.formats.stations import has_stations, stations_from
 from autonomy.formats.trace import PathOptions
 from autonomy.formats.validation import validated
@@ -77,6 +82,8 @@ def inspect_file(name: str, settings: Iterable[str] = (), plugins: Iterable[Plug
             facts = {"corners": read_aerial(file, origin_from(options.get("origin"), _SET)).corners.tolist()}
         case "log":
             facts = open_log(file, **validated(LogOptions, options, _SET).model_dump()).describe()
+        case "template" if options.keys() <= {"seed"}:
+            facts = _of_course(generate(read_template(file), validated(_Drawn, options, _SET).seed))
         case "vehicle":
             facts = _of_vehicle(load_vehicle(file, overrides))
         case "scenario":
@@ -106,6 +113,8 @@ def _kind_of_file(file: FilePath, options: Mapping[str, Any]) -> str:
         return "log"
     if suffix in IMAGE_SUFFIXES:
         return "aerial" if world_file_of(file) else "map"
+    if suffix == ".xml" and is_template(file):
+        return "template"
     if is_bezier_road(file):
         return "path"
     if suffix == ".xml":
@@ -126,6 +135,19 @@ def _kind_of_file(file: FilePath, options: Mapping[str, Any]) -> str:
     if has_only_commands(file):
         return "commands"
     return "stations" if has_stations(file) else "path"
+
+
+class _Drawn(Settings):
+    seed: NonNegativeInt = 0
+
+
+def _of_course(course: RoadCourse) -> Facts:
+    return {
+        **_of_path(course.right_lane),
+        "junctions": [f"{each.rule}, {each.turn}" for each in course.junctions],
+        "signs": [each.name for each in course.signs if each.s is not None],
+        "areas": dict(Counter(each.box.kind for each in course.areas)),
+    }
 
 
 def is_recording(file: FilePath) -> bool:

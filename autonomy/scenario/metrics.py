@@ -158,8 +158,13 @@ class Meter:
 
     def _measure_place(self) -> None:
         simulator, state = self._simulator, self._simulator.state
-        gaps = [gap(simulator.vehicle, state.x, state.y, state.yaw, obstacle) for obstacle in simulator.obstacles]
-        self.gap = min(gaps, default=math.inf)
+        self.gap, reach = math.inf, math.hypot(simulator.vehicle.length, simulator.vehicle.width) / 2
+        least = [math.hypot(each.x - state.x, each.y - state.y) - each.radius - reach for each in simulator.obstacles]
+        for number in sorted(range(len(least)), key=least.__getitem__):
+            if least[number] < max(self.gap, 0.0):  # the exact gap to a box is dear
+                self.gap = min(
+                    self.gap, gap(simulator.vehicle, state.x, state.y, state.yaw, simulator.obstacles[number])
+                )
         self.clearance = min(self.clearance, self.gap)
         if simulator.world.walls and simulator.obeys:
             self.wall_clearance = wall_gap(simulator.vehicle, state.pose, simulator.world.walls, self.wall_clearance)

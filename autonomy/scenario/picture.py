@@ -23,6 +23,7 @@ from autonomy.core.marks import Mark
 from autonomy.formats.files import write_atomically
 from autonomy.platforms.sim.simulator import Simulator
 from autonomy.platforms.sim.world import World
+from autonomy.scenario.course_picture import draw_course
 from autonomy.scenario.coverage import placed_in
 from autonomy.scenario.metrics import Meter
 from autonomy.scenario.report import Report
@@ -50,6 +51,8 @@ def draw_run(
     above, below = figure.subplots(2, height_ratios=(height, 1.3))
 
     _draw_world(above, simulator.world)
+    if simulator.world.course and meter.marshal:
+        draw_course(above, simulator.world.course, meter.marshal.breaches, BAD)
     _draw_obstacles(above, simulator)
     _draw_marks(above, marks, simulator.state.pose, meter.map_frame)
     line = LineCollection(list(np.stack((driven[:-1], driven[1:]), axis=1)), linewidths=2.5, capstyle="round", zorder=4)
@@ -117,7 +120,7 @@ def _draw_world(axes: Axes, world: World) -> None:
         draw_grid(axes, world.walls, {OCCUPIED: (176, 183, 194, 255)})
     if path := world.path:
         axes.plot(*path.vertices.T, color=FAINT, linewidth=0.8, linestyle="--", label="reference line")
-        if world.lane:
+        if world.lane and not world.course:
             headings = path.headings_at(path.s)
             left = np.column_stack((-np.sin(headings), np.cos(headings)))
             axes.plot(*(path.vertices + world.lane.left * left).T, color=FAINT, linewidth=1, label="lane")

@@ -51,6 +51,12 @@ def gap(vehicle: Vehicle, x: float, y: float, yaw: float, obstacle: Obstacle) ->
 
 def _sweep_box(vehicle: Vehicle, trail: Array, before: Box, after: Box) -> bool:
     """Goes on each time by as much as cannot close the gap."""
+    way, (x, y) = trail[:, :2].tolist(), trail[0, :2].tolist()
+    reach = max(math.dist(each, (x, y)) for each in way) + math.hypot(vehicle.length, vehicle.width) / 2
+    if math.hypot(before.x - x, before.y - y) > reach + before.radius + math.hypot(
+        after.x - before.x, after.y - before.y
+    ):
+        return False
     steps, shift = len(trail) - 1, np.diff(trail[:, :3], axis=0)
     dx, dy, turn = after.x - before.x, after.y - before.y, wrap_angle(after.yaw - before.yaw)
     own = np.hypot(shift[:, 0], shift[:, 1]) + abs(shift[:, 2]) * math.hypot(vehicle.length, vehicle.width) / 2
