@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from py_trees.common import Status
 
-from autonomy.core.arrays import Array
 from autonomy.core.errors import Problem
 from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
@@ -117,20 +116,11 @@ class PlanExploration(Leaf):
         }
 
     def _ask(self) -> None:
-        odometry, now, scan = self.observation.odometry, self.observation.time, self.scan
-        assert odometry is not None and self._start is not None
+        now, scan = self.observation.time, self.scan
+        assert self._start is not None
         sight = self.sight or min(_SURE_RANGE * scan.range_max, _SIGHT_IN_BEAMS / scan.angle_step)
         tuning = Tuning(self.vehicle, sight, self.least_area, 0.0 if self.nearest else self.leave, self.nearest)
         fence = None if self.radius is None else np.array((self._start.x, self._start.y, self.radius))
-        request = self._expedition.request(self.map, self.pose, self._hits(), now, fence)
+        request = self._expedition.request(self.map, self.pose, self.observation.hits_from(self.pose), now, fence)
         self._job = self.start_job(plan, request, tuning, latency=planning_seconds(self.map))
         self._due = now + self.period
-
-    def _hits(self) -> Array:
-        """What the lidars saw, on the map, from where the vehicle was when they saw it."""
-        odometry, hits = self.observation.odometry, []
-        assert odometry is not None
-        for scan in self.observation.scans:
-            age = self.observation.time - scan.stamp
-            hits.append(self.pose.advance(-odometry.speed * age, -odometry.yaw_rate * age).to_world(scan.points))
-        return np.concatenate(hits)

@@ -3,7 +3,6 @@
 import numpy as np
 from py_trees.common import Status
 
-from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
 from autonomy.core.marks import Mark
@@ -73,15 +72,15 @@ class RrtStar(Leaf):
 
     def _ask(self) -> None:
         route, start, last = self._ahead.request()
-        inputs = (self.map, self._hits(), route, start, last, self.vehicle, self._tuning, self.random.integers(2**32))
+        inputs = (
+            self.map,
+            self.observation.hits_from(self.pose),
+            route,
+            start,
+            last,
+            self.vehicle,
+            self._tuning,
+            self.random.integers(2**32),
+        )
         self._job = self.start_job(plan_ahead, *inputs, latency=_LATENCY + _LATENCY_PER_NODE * self._tuning.nodes)
         self._asked = self.observation.time
-
-    def _hits(self) -> Array:
-        """What the lidars saw, on the map, from where the vehicle was when they saw it."""
-        odometry, hits = self.observation.odometry, []
-        assert odometry is not None
-        for scan in self.observation.scans:
-            age = self.observation.time - scan.stamp
-            hits.append(self.pose.advance(-odometry.speed * age, -odometry.yaw_rate * age).to_world(scan.points))
-        return np.concatenate(hits)

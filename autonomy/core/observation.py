@@ -10,6 +10,9 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Protocol, TypeVar
 
+import numpy as np
+
+from autonomy.core.arrays import Array
 from autonomy.core.cloud import Cloud
 from autonomy.core.geometry import Pose
 from autonomy.core.messages import Message
@@ -91,3 +94,12 @@ class Observation:
     @property
     def fix(self) -> PoseFix | None:
         return self.first(PoseFix)
+
+    def hits_from(self, pose: Pose) -> Array:
+        """What the lidars saw, on the map, from where the vehicle was when they saw it. It is at `pose` now."""
+        odometry, hits = self.odometry, [np.empty((0, 2))]
+        speed, yaw_rate = (odometry.speed, odometry.yaw_rate) if odometry else (0.0, 0.0)
+        for scan in self.scans:
+            age = self.time - scan.stamp
+            hits.append(pose.advance(-speed * age, -yaw_rate * age).to_world(scan.points))
+        return np.concatenate(hits)
