@@ -9,13 +9,16 @@ from autonomy.core.errors import InputError, Place, Problem
 EXTRAS = {"vision": ("cv2", "OpenCV"), "velodyne": ("velodyne_decoder", "velodyne-decoder")}
 
 
-def missing_extra(extra: str, who: str, place: Place) -> Problem | None:
+def is_installed(extra: str) -> bool:
     """It imports nothing, so that `check` stays quick."""
-    module, library = EXTRAS[extra]
-    if find_spec(module):
+    return find_spec(EXTRAS[extra][0]) is not None
+
+
+def missing_extra(extra: str, who: str, place: Place) -> Problem | None:
+    if is_installed(extra):
         return None
     remedy = f"Install it with `pip install 'autonomy-runtime[{extra}]'`."
-    return Problem(place, f"{who} needs {library}, which is not installed", remedy)
+    return Problem(place, f"{who} needs {EXTRAS[extra][1]}, which is not installed", remedy)
 
 
 @cache

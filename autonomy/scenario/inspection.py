@@ -38,6 +38,7 @@ from autonomy.formats.stations import has_stations, stations_from
 from autonomy.formats.trace import PathOptions
 from autonomy.formats.validation import validated
 from autonomy.formats.vehicle_file import load_vehicle
+from autonomy.formats.visual_route import read_visual_route
 from autonomy.formats.waypoints import read_path
 from autonomy.formats.yaml_file import read_yaml
 from autonomy.planning.lanes import LaneGraph
@@ -92,6 +93,8 @@ def inspect_file(name: str, settings: Iterable[str] = (), plugins: Iterable[Plug
             raise InputError.at(_SET, f"a {kind} file is inspected as it is", "Leave `--set` out.")
         case "map":
             facts = _of_map(read_map(file))
+        case "visual route":
+            facts = read_visual_route(file).describe()
         case "georeference":
             facts = _of_georeference(origin_from(file, _SET)) or {}
         case "recording":
@@ -111,6 +114,8 @@ def _kind_of_file(file: FilePath, options: Mapping[str, Any]) -> str:
         return "recording"
     if is_log(file):
         return "log"
+    if suffix == ".npz":
+        return "visual route"
     if suffix in IMAGE_SUFFIXES:
         return "aerial" if world_file_of(file) else "map"
     if suffix == ".xml" and is_template(file):

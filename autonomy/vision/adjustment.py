@@ -13,7 +13,7 @@ from autonomy.core.arrays import Array
 from autonomy.vision.rigid import adjoint, motion, moved, projection_slopes, steps_of
 
 _WIDEST = 10.0  # x / z beyond which a landmark is taken to be behind its camera
-_LANDMARK_STEP = 0.3  # of its distance; a far one is hardly held by its rays, and would leap through infinity
+_LANDMARK_STEP = 0.7  # of its distance; a far one is hardly held by its rays, and would leap through infinity
 _DAMPING = 1e-6
 
 

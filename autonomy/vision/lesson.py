@@ -12,28 +12,19 @@ import numpy as np
 from autonomy.core.arrays import Array
 from autonomy.core.extras import opencv
 from autonomy.core.geometry import Pose
-from autonomy.core.image import Image
 from autonomy.core.lens import optical_frame
 from autonomy.core.pose3 import Pose3
 from autonomy.vision.corners import MARGIN, Picture
 from autonomy.vision.odometry_error import OdometryError
+from autonomy.vision.shots import Shot
 
 KEYFRAME_TURN = 0.12  # rad
 LONGEST_TRACK = 12  # keyframes. A tracked corner creeps, and the adjustment's cost grows with the square of this
 _PIXELS_A_CORNER = 500
 _FEWEST_CORNERS = 250
-_WINDOW, _PYRAMID = 13, 4  # pixels; halvings
-_RETURN = 0.7  # pixels by which a corner that is tracked back may miss its start
+_WINDOW, _PYRAMID = 9, 4  # pixels, and halvings. A wider window drifts more as things come nearer
+_RETURN = 1.0  # pixels by which a corner that is tracked back may miss its start
 _LAST_STEP = 0.05  # of the spacing, beyond the last keyframe, that earns the drive's end one of its own
-
-
-class Shot(NamedTuple):
-    """An image, with the vehicle's pose by odometry when it was taken, and on the map if that is known."""
-
-    camera: str
-    image: Image
-    odometry: Pose
-    pose: Pose | None = None
 
 
 class Keyframe(NamedTuple):
@@ -71,7 +62,13 @@ class Lesson:
         self._cameras: dict[str, _Tracks] = {}
         self._count = 0
 
-    def add(self, shot: Shot) -> None:
+    def add(self, *shots: Shot) -> int:
+        """Returns the count of keyframes so far."""
+        for shot in shots:
+            self._add(shot)
+        return len(self.keyframes)
+
+    def _add(self, shot: Shot) -> None:
         picture, tracks = Picture.of(shot.image), self._cameras.get(shot.camera)
         if tracks is None or tracks.picture.grey.shape != picture.grey.shape:
             tracks = self._cameras[shot.camera] = _Tracks(shot, picture)
@@ -113,7 +110,7 @@ class Lesson:
 
     def _keep(self, tracks: _Tracks) -> None:
         shot, picture = tracks.shot, tracks.picture
-        # A corner whose track has run its length begins another, so this keyframe holds it twice.
+        # A corner whose track has run its length may begin another, and this keyframe then holds it twice.
         old = tracks.ages >= LONGEST_TRACK
         wanted = max(picture.grey.size // _PIXELS_A_CORNER, _FEWEST_CORNERS) - int((~old).sum())
         new = picture.corners(max(wanted, 0), tracks.pixels[~old]).astype(np.float32)

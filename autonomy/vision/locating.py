@@ -12,11 +12,11 @@ from autonomy.core.geometry import Pose
 from autonomy.core.lens import optical_frame
 from autonomy.core.pose3 import Pose3
 from autonomy.vision.corners import MARGIN, Picture, match
-from autonomy.vision.lesson import Shot
 from autonomy.vision.odometry_error import OdometryError
 from autonomy.vision.resection import Resection, consensus, refined
 from autonomy.vision.rigid import adjoint, moved, projection_slopes, steps_of
 from autonomy.vision.route import FEWEST_LANDMARKS, VisualRoute
+from autonomy.vision.shots import Shot
 
 _PIXELS_A_CORNER, _FEWEST_CORNERS = 300, 500
 _SIGMAS, _LEAST_REACH = 3.0, 4.0  # of the window in which a landmark is looked for; pixels

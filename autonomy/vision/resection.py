@@ -1,12 +1,14 @@
 """A camera's pose from landmarks and the rays along which it sees them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from autonomy.core.arrays import Array
 from autonomy.core.extras import opencv
-from autonomy.vision.rigid import motion, moved, projection_slopes, steps_of
+from autonomy.core.kernel import kernel
+from autonomy.vision.rigid import motion, steps_of
 
 INLIER = 2.5  # pixels
 _TOLERANCES = (8.0, 4.0, 2.0, 1.0, 1.0)  # pixels, step by step, at which a match counts half
@@ -47,16 +49,33 @@ def refined(
 ) -> Resection:
     """Gauss-Newton from `pose`, on a Cauchy loss. `prior` is a pose and its information; `wide` is for a far start."""
     expected, belief = prior or (pose, np.eye(6) * 1e-3)
-    for tolerance in (*[focal] * (4 if wide else 0), *_TOLERANCES):
-        seen = moved(np.linalg.inv(pose), points)
-        ahead = seen[:, 2] > _NEAREST
-        seen[~ahead] = 0.0, 0.0, 1.0
-        errors = (seen[:, :2] / seen[:, 2:] - rays[:, :2]) * focal
-        squares = (errors**2).sum(1)
-        weights = ahead / np.sqrt(1 + squares / tolerance**2)
-        slopes = (projection_slopes(seen) * (focal * weights)[:, None, None]).reshape(-1, 6)
-        information = belief + np.einsum("ni,nj->ij", slopes, slopes)
-        gradient = np.einsum("ni,n->i", slopes, (errors * weights[:, None]).ravel())
-        gradient += belief @ steps_of(np.linalg.inv(expected) @ pose)
-        pose = pose @ motion(-np.linalg.solve(information, gradient))
-    return Resection(pose, information, ahead & (squares < INLIER**2))
+    back, points, rays = np.linalg.inv(expected), np.array(points, order="C"), np.array(rays[:, :2], order="C")
+    for tolerance in (*[float(focal)] * (4 if wide else 0), *_TOLERANCES):
+        information, gradient, errors = _normal_equations(pose, points, rays, float(focal), tolerance)
+        information += belief
+        pose = pose @ motion(-np.linalg.solve(information, gradient + belief @ steps_of(back @ pose)))
+    return Resection(pose, information, errors < INLIER)
+
+
+@kernel
+def _normal_equations(
+    pose: Array, points: Array, rays: Array, focal: float, tolerance: float
+) -> tuple[Array, Array, Array]:
+    """With the slopes of `rigid.projection_slopes`; and each match's error in pixels."""
+    information, gradient, errors = np.zeros((6, 6)), np.zeros(6), np.full(len(points), np.inf)
+    for one in range(len(points)):
+        x = y = z = 0.0
+        for axis in range(3):
+            offset = points[one, axis] - pose[axis, 3]
+            x, y, z = x + pose[axis, 0] * offset, y + pose[axis, 1] * offset, z + pose[axis, 2] * offset
+        if z > _NEAREST:
+            x, y, near = x / z, y / z, 1 / z
+            du, dv = x - rays[one, 0], y - rays[one, 1]
+            errors[one] = focal * math.hypot(du, dv)
+            weight = focal * focal / (1 + (errors[one] / tolerance) ** 2)
+            across, down = (-near, 0.0, x * near, x * y, -1 - x * x, y), (0.0, -near, y * near, 1 + y * y, -x * y, -x)
+            for i in range(6):
+                gradient[i] += weight * (across[i] * du + down[i] * dv)
+                for j in range(6):
+                    information[i, j] += weight * (across[i] * across[j] + down[i] * down[j])
+    return information, gradient, errors

@@ -1,6 +1,6 @@
 """A taught route: where the vehicle went, and what its cameras saw from there."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -8,8 +8,10 @@ import numpy as np
 from autonomy.core.arrays import Array, frozen
 from autonomy.core.path import Path
 from autonomy.core.pose3 import Pose3
+from autonomy.vision.rigid import steps_of
 
 FEWEST_LANDMARKS = 20  # of a keyframe that is of any use
+_GAP, _ASKEW = 4.0, 0.035  # spacings and rad that are worth a warning
 _LEAST_STEP = 0.05  # of the spacing, between two points of the path
 
 
@@ -63,6 +65,14 @@ class VisualRoute:
         """The longest stretch between keyframes that have landmarks enough, m."""
         s = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(self.poses[:, :3, 3], axis=0), axis=1)))
         return float(np.diff([0.0, *s[self.counts >= FEWEST_LANDMARKS], s[-1]]).max())
+
+    def warnings(self) -> Iterator[str]:
+        if self.longest_gap > _GAP * self.spacing:
+            yield f"No camera had landmarks for {self.longest_gap:.1f} m of the route: a repeat will stop there."
+        for name, (written, refined) in self.mountings.items():
+            turn = np.linalg.norm(steps_of(np.linalg.inv(written.matrix) @ refined.matrix)[3:])
+            if turn > _ASKEW:
+                yield f"`{name}` is turned {np.degrees(turn):.1f}° from its `mounting`. The route allows for that."
 
     def describe(self) -> dict[str, object]:
         return {

@@ -18,7 +18,7 @@ from autonomy.vision.route import FEWEST_LANDMARKS, VisualRoute
 from autonomy.vision.ties import find_ties
 
 SHORTEST = 2.0  # spacings
-_ROUGH, _FINE = (16.0, 8.0, 4.0, 2.0), (2.0, 1.0, 1.0)  # pixels at which a sighting counts half, step by step
+_ROUGH, _FINE = (8.0, 4.0, 2.0, 2.0), (1.0, 1.0, 1.0, 1.0, 1.0)  # pixels at which a sighting counts half, step by step
 _OUTLIER = 2.0  # pixels
 _FARTHEST = 300.0  # spacings; a landmark with no parallax is put there
 _TRUSTED_TURN = 0.03  # rad; where odometry is less sure than this, the pictures give the first guess of a turn
