@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from autonomy.core.arrays import Array, frozen
+from autonomy.core.kernel import kernel
 from autonomy.core.pose3 import Pose3
 
 AT_THE_LIDAR = Pose3(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -35,11 +36,7 @@ class Cloud:
         cls, stamp: float, points: ArrayLike, mounting: Pose3, range_min: float = 0.0, range_max: float = FURTHEST
     ) -> "Cloud":
         """From rows of x, y, z and intensity in the lidar's own frame. Those that are no hit in range are left out."""
-        raw = np.asarray(points, np.float32)
-        kept = raw.compress(are_hits(raw, range_min, range_max), axis=0)
-        kept[:, :3] = kept[:, :3] @ mounting.rotation.T.astype(np.float32) + np.array(mounting[:3], np.float32)
-        kept[:, 3] = np.nan_to_num(kept[:, 3], posinf=0.0, neginf=0.0)
-        return cls(float(stamp), kept, Pose3(*map(float, mounting)))
+        return cls(float(stamp), placed(points, mounting, range_min, range_max)[0], Pose3(*map(float, mounting)))
 
     @cached_property
     def valid(self) -> bool:
@@ -52,8 +49,24 @@ class Cloud:
         return np.column_stack((self.mounting.to_local(self.points[:, :3]), self.points[:, 3])).astype(np.float32)
 
 
-def are_hits(points: Array, range_min: float = 0.0, range_max: float = FURTHEST) -> Array:
-    """Which of `points`, in the lidar's own frame, lie within its range."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        squares = points[:, 0] ** 2 + points[:, 1] ** 2 + points[:, 2] ** 2
-    return (squares >= max(range_min, NEAREST) ** 2) & (squares <= range_max**2)
+def placed(
+    points: ArrayLike, mounting: Pose3 = AT_THE_LIDAR, range_min: float = 0.0, range_max: float = FURTHEST
+) -> tuple[Array, Array]:
+    """The hits among `points` (n, 4) of the lidar's own frame, in the vehicle's, and which of the points those are."""
+    sensed = np.ascontiguousarray(points, np.float32).view()
+    sensed.flags.writeable = False  # so that the kernel compiles once
+    return _placed(sensed, mounting.matrix, float(max(range_min, NEAREST)), float(range_max))
+
+
+@kernel
+def _placed(points: Array, frame: Array, nearest: float, furthest: float) -> tuple[Array, Array]:
+    hits, is_hit = np.empty((len(points), 4), np.float32), np.zeros(len(points), np.bool_)
+    count = 0
+    for n in range(len(points)):
+        x, y, z, intensity = points[n, 0], points[n, 1], points[n, 2], points[n, 3]
+        if nearest**2 <= x * x + y * y + z * z <= furthest**2:
+            for k in range(3):
+                hits[count, k] = frame[k, 0] * x + frame[k, 1] * y + frame[k, 2] * z + frame[k, 3]
+            hits[count, 3], is_hit[n] = intensity if math.isfinite(intensity) else 0.0, True
+            count += 1
+    return hits[:count], is_hit

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from autonomy.core.arrays import Array
-from autonomy.core.cloud import are_hits
+from autonomy.core.cloud import placed
 from autonomy.core.errors import InputError, Place
 from autonomy.core.extras import missing_extra
 from autonomy.formats import files
@@ -31,7 +31,7 @@ def read_kitti(file: FilePath) -> Array:
         raise InputError.at(place, f"the cloud has over {MOST_POINTS:,} points", "Give one turn of the lidar a file.")
     points = np.frombuffer(content, "<f4").reshape(-1, 4)
     # Numbers of another type, or rows of another length, put coordinates where intensities belong.
-    is_sound = are_hits(points) & (points[:, 3] >= 0) & (points[:, 3] <= _LARGEST_INTENSITY)
+    is_sound = placed(points)[1] & (points[:, 3] >= 0) & (points[:, 3] <= _LARGEST_INTENSITY)
     is_no_return = ~points[:, :3].any(axis=1) | np.isnan(points[:, :3]).all(axis=1)
     if not is_sound.any() or is_sound.sum() < _PLAUSIBLE * (~is_no_return).sum():
         raise InputError.at(place, "its numbers are not points with intensities", remedy)

@@ -12,7 +12,8 @@ from autonomy.core.obstacle import Sighting
 from autonomy.core.scan import Scan
 from autonomy.core.vehicle import Vehicle
 from autonomy.perception import sightings
-from autonomy.perception.ground import HEIGHT, Ground
+from autonomy.perception.ground import Ground
+from autonomy.perception.ground_field import HEIGHT
 from autonomy.perception.segmentation import Segmented
 
 LOW = 0.7  # m; a thing with no hit above this, and none nearby, is low

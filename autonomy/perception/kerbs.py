@@ -14,7 +14,7 @@ from autonomy.core.arrays import Array, frozen
 from autonomy.core.geometry import Pose
 from autonomy.core.kerbs import KerbLine
 from autonomy.core.kernel import kernel
-from autonomy.perception.ground import SLOPE_X
+from autonomy.perception.ground_field import SLOPE_X
 from autonomy.perception.segmentation import Segmented
 from autonomy.perception.squares import grouped
 

@@ -11,7 +11,7 @@ from autonomy.core.arrays import Array
 from autonomy.core.pose3 import Pose3
 from autonomy.perception.squares import grouped
 
-_MOST_POINTS, _TRIALS = 16_000, 200
+_MOST_POINTS, _TRIALS = 8000, 150
 _SQUARE, _FLAT = 0.5, 0.2  # m: each square gives its lowest point, unless its highest is this much above
 _NEAR = 0.4  # the share of those that is used: further off, the ground may slope otherwise than under the vehicle
 _ON, _UNDER = 0.06, 0.15  # m from the plane
@@ -37,7 +37,7 @@ def mounting_over_ground(points: Array) -> Pose3 | None:
     picks = picks[np.abs(np.linalg.det(terms[picks])) > _SQUARE**2]
     planes = np.linalg.solve(terms[picks], z[picks][..., None])[..., 0]
     planes = planes[(planes[:, 0] < -_ON) & (np.hypot(planes[:, 1], planes[:, 2]) < math.tan(_STEEPEST))]
-    misses = z - planes @ terms.T
+    misses = z - np.einsum("pk,kn->pn", planes, terms.T.copy())  # not `@`, which would wake a pool of threads
     scores = (np.abs(misses) < _ON).sum(axis=1) - (misses < -_UNDER).sum(axis=1)
     if scores.max(initial=0) < _LEAST_SUPPORT:
         return None

@@ -11,7 +11,7 @@ import numpy as np
 from autonomy.core.arrays import Array, frozen
 from autonomy.core.kernel import kernel
 from autonomy.core.obstacle import Sighting
-from autonomy.perception.ground import HEIGHT
+from autonomy.perception.ground_field import HEIGHT
 from autonomy.perception.segmentation import Segmented
 from autonomy.perception.squares import grouped
 

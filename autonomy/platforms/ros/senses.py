@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from autonomy.core.cloud import placed
 from autonomy.core.observation import Reading
 from autonomy.core.vehicle import Vehicle
 from autonomy.platforms.image_messages import CAMERA_INFO
@@ -19,6 +20,8 @@ class Senses:
         self._stamps = {name: Stamps(sensor) for name, sensor in vehicle.sensors.items()}
         self._newest: dict[str, Reading] = {}
         self._infos: dict[str, Any] = {}  # the newest CameraInfo of each camera that has sent one
+        if vehicle.has("cloud"):
+            placed([(1.0, 0.0, 0.0, 0.0)])  # compiles now, and not in a callback
         for name, sensor in vehicle.sensors.items():
             hear = partial(self._hear, name)
             session.subscribe(sensor.topic, interface(sensor.type), hear, qos(reliable=sensor.reliable))

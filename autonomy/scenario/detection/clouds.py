@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from autonomy.core.arrays import Array
-from autonomy.core.cloud import AT_THE_LIDAR, Cloud, are_hits
+from autonomy.core.cloud import AT_THE_LIDAR, placed
 from autonomy.core.errors import InputError, Place
 from autonomy.core.geometry import Pose
 from autonomy.core.pose3 import Pose3
@@ -22,17 +22,18 @@ from autonomy.scenario.detection.request import Detection, Request
 from autonomy.scenario.lidars import chosen_lidar
 
 TUNING = Tuning()
+_FULLER = 1.2  # times the points of the turn that is shown, for a later one to take its place: the first may be cut
 _ROOF = 2.5  # m, of a vehicle that is not known
 _GROUND, _THING, _BOX, _OTHER = "#12a594", "#cf222e", "#23272e", "#c3c8d0"
 
 
 class Judged(NamedTuple):
-    """`is_ground` has an entry for each point as the file has them. The rest is of the hits, in the vehicle's frame."""
+    """`labels` say of each point in the file whether it is ground. The rest is of the hits, in the vehicle's frame."""
 
+    labels: Array
+    points: Array
+    heights: Array
     is_ground: Array
-    ground: Array
-    obstacles: Array
-    others: Array
 
 
 def detect_ground(file: FilePath, request: Request) -> Detection:
@@ -43,14 +44,14 @@ def detect_ground(file: FilePath, request: Request) -> Detection:
         mounting, topic = lidar.mounting, topic or lidar.topic
     labels, shown = [], None
     for _, points in read_turns(file, topic):
-        mounting = mounting or mounting_over_ground(points[are_hits(points)])
+        mounting = mounting or mounting_over_ground(placed(points)[0])
         judged = judge(points, mounting, request.vehicle)
-        labels.append(judged.is_ground)
-        # A capture's first and last turns may be cut short.
-        shown = judged if shown is None or len(judged.is_ground) > 1.2 * len(shown.is_ground) else shown
+        labels.append(judged.labels)
+        shown = judged if shown is None or len(judged.labels) > _FULLER * len(shown.labels) else shown
     if shown is None:
         raise InputError.at(Place(file), "no cloud in it can be read", "Record it again.")
-    is_ground, things = np.concatenate(labels), blobs(shown.obstacles)
+    is_ground, obstacles = np.concatenate(labels), _obstacles(shown, request.vehicle)
+    things = blobs(obstacles)
     facts = {
         "kind": "cloud",
         "turns": len(labels),
@@ -64,26 +65,33 @@ def detect_ground(file: FilePath, request: Request) -> Detection:
     if not request.drawing:
         return Detection(facts, words, {})
     return Detection(
-        facts, words, {".ground": is_ground.tobytes(), ".png": _picture(f"{file.name}: {words}", shown, things)}
+        facts,
+        words,
+        {".ground": is_ground.tobytes(), ".png": _picture(f"{file.name}: {words}", shown, obstacles, things)},
     )
 
 
 def judge(sensed: Array, mounting: Pose3 | None, vehicle: Vehicle | None = None) -> Judged:
     """Of one turn in the lidar's own frame. With no `mounting` there is no ground in view."""
-    rows = np.flatnonzero(are_hits(sensed))
-    points = Cloud.from_sensor(0.0, sensed, mounting or AT_THE_LIDAR).points
+    points, is_used = placed(sensed, mounting or AT_THE_LIDAR)
     if vehicle:
         is_outside = are_outside(points, vehicle)
-        rows, points = rows[is_outside], points[is_outside]
-    in_reach = points[:, 0] ** 2 + points[:, 1] ** 2 < TUNING.reach**2
-    labels = np.zeros(len(sensed), bool)
-    if mounting is None:
-        return Judged(labels, points[:0], points[in_reach, :3], points[~in_reach])
-    _, heights, is_ground = estimate(points, Pose(), (vehicle.length, vehicle.width) if vehicle else (0, 0), TUNING)
-    labels[rows] = is_ground
-    in_the_way = in_reach & (heights >= TUNING.step) & (heights < ((vehicle and vehicle.height) or _ROOF) + HEADROOM)
-    obstacles = np.column_stack((points.compress(in_the_way, axis=0)[:, :2], heights[in_the_way]))
-    return Judged(labels, points.compress(is_ground, axis=0), obstacles, points.compress(~is_ground, axis=0))
+        is_used[is_used.copy()], points = is_outside, points[is_outside]
+    labels, heights, is_ground = np.zeros(len(sensed), bool), points[:, 2], np.zeros(len(points), bool)
+    if mounting:
+        _, heights, is_ground = estimate(points, Pose(), (vehicle.length, vehicle.width) if vehicle else (0, 0), TUNING)
+    labels[is_used] = is_ground
+    return Judged(labels, points, heights, is_ground)
+
+
+def _obstacles(turn: Judged, vehicle: Vehicle | None) -> Array:
+    """(n, 3): x, y and height. With no ground, all in reach is one, and heights are from the lidar."""
+    in_the_way = np.hypot(turn.points[:, 0], turn.points[:, 1]) < TUNING.reach
+    if turn.is_ground.any():
+        in_the_way &= (turn.heights >= TUNING.step) & (
+            turn.heights < ((vehicle and vehicle.height) or _ROOF) + HEADROOM
+        )
+    return np.column_stack((turn.points[in_the_way, :2], turn.heights[in_the_way]))
 
 
 def _in_words(mounting: Pose3 | None) -> str:
@@ -93,24 +101,25 @@ def _in_words(mounting: Pose3 | None) -> str:
     return f"the lidar is {mounting.z:.2f} m high and tilted by {tilt:.1f}°"
 
 
-def _picture(title: str, turn: Judged, things: list[Blob]) -> bytes:
+def _picture(title: str, turn: Judged, obstacles: Array, things: list[Blob]) -> bytes:
     from matplotlib.figure import Figure
     from matplotlib.patches import Rectangle
 
+    ground, others = turn.points[turn.is_ground], turn.points[~turn.is_ground]
     figure = Figure(figsize=(10, 11), dpi=120, layout="constrained")
     above, beside = figure.subplots(2, height_ratios=(5, 1))
-    for points, colour, label in ((turn.others, _OTHER, "overhead or far"), (turn.ground, _GROUND, "ground")):
+    for points, colour, label in ((others, _OTHER, "overhead or far"), (ground, _GROUND, "ground")):
         above.plot(points[:, 0], points[:, 1], ".", ms=1, mew=0, color=colour, label=label)
-    above.plot(turn.obstacles[:, 0], turn.obstacles[:, 1], ".", ms=1.5, mew=0, color=_THING, label="obstacle")
+    above.plot(obstacles[:, 0], obstacles[:, 1], ".", ms=1.5, mew=0, color=_THING, label="obstacle")
     for x, y, length, width, *_ in things:
         above.add_patch(
             Rectangle((x - length / 2, y - width / 2), length, width, fill=False, color=_BOX, lw=0.4, zorder=3)
         )
-    everything = np.concatenate((turn.ground[:, :2], turn.obstacles[:, :2], [(1.0, 1.0)]))
+    everything = np.concatenate((ground[:, :2], obstacles[:, :2], [(1.0, 1.0)]))
     reach = min(1.05 * float(np.abs(everything).max()), TUNING.reach)
     above.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel="x, m", ylabel="y, m")
     above.legend(loc="upper right", markerscale=8)
-    for points, colour in ((turn.others, _THING), (turn.ground, _GROUND)):
+    for points, colour in ((others, _THING), (ground, _GROUND)):
         strip = points[np.abs(points[:, 1]) < reach / 10]
         beside.plot(strip[:, 0], strip[:, 2], ".", ms=1.5, mew=0, color=colour)
     beside.set(xlim=(-reach, reach), xlabel=f"x, m, within {reach / 10:.2g} m of the axis", ylabel="z, m")
