@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from autonomy.core.arrays import Array, frozen
+from autonomy.core.cloud import Cloud
 from autonomy.core.geometry import wrap_angle
 from autonomy.core.kernel import kernel
 from autonomy.core.objects import ObjectList
@@ -26,6 +27,7 @@ ROUGH_STEP = 0.1  # neighbouring beams that differ by this share of the range li
 ROUGH_SHARE = 0.75  # of such pairs in a scan that shows no surfaces; random ranges have 0.9
 DENSE_BEAMS = 0.02  # rad; beams further apart may well each meet something else
 LEAST_PAIRS = 50
+PROBES, FOLLOWING = 200, 130  # points of a cloud that are tried, each against the nearest beam of this many after it
 LIVELY = 3  # readings in a row that changed, from which on a sensor is known not to repeat itself
 NOTICED = 0.02  # m; any sensor shows it if the footprint moves this far within the sensor's timeout
 GRAINY_SHARE = 0.4  # of beams at which a scan zigzags; with noise it is 0.65, and on smooth walls none
@@ -52,6 +54,8 @@ class Scrutiny:
         self._frozen_since: float | None = None
         if sensor.kind == "scan":
             _roughness(frozen([1.0], np.float32), 0.0)
+        elif sensor.kind == "cloud":
+            _cloud_roughness(frozen(np.ones((1, 4)), np.float32), 0.0, 0.0, 0.0, 0.0)
 
     def doubt(self, reading: Reading, time: float, movement: Movement) -> str | None:
         """Why it cannot be believed, if it cannot."""
@@ -71,6 +75,9 @@ class Scrutiny:
                 return f"it reports {reading.speed:.3g} m/s and {reading.yaw_rate:.3g} rad/s"
         elif isinstance(reading, Scan):
             if reading.angle_step < DENSE_BEAMS and _roughness(reading.ranges, SIGMAS * self._noise) > ROUGH_SHARE:
+                return "its ranges are random"
+        elif isinstance(reading, Cloud):
+            if _cloud_roughness(reading.points, *map(float, reading.mounting[:3]), SIGMAS * self._noise) > ROUGH_SHARE:
                 return "its ranges are random"
         elif isinstance(reading, ObjectList) and len(reading.discs):
             # One far thing among near ones proves nothing: a tracker may keep what was passed long ago.
@@ -145,6 +152,23 @@ def _content(reading: Any) -> object:
         return reading.pose
     values = (getattr(reading, each.name) for each in fields(reading))
     return [value.tobytes() for value in values if isinstance(value, np.ndarray)] or reading.stamp
+
+
+@kernel
+def _cloud_roughness(points: Array, x: float, y: float, z: float, noise: float) -> float:
+    """As `_roughness`, for a lidar at x, y and z. Its driver may order the points by ring or by bearing."""
+    pairs = rough = 0
+    for probe in range(0, len(points), len(points) // PROBES + 1):
+        ax, ay, az = points[probe, 0] - x, points[probe, 1] - y, points[probe, 2] - z
+        own, other, nearest = math.sqrt(ax * ax + ay * ay + az * az), 0.0, math.cos(DENSE_BEAMS)
+        for n in range(probe + 1, min(probe + FOLLOWING, len(points))):
+            bx, by, bz = points[n, 0] - x, points[n, 1] - y, points[n, 2] - z
+            distance = math.sqrt(bx * bx + by * by + bz * bz)
+            if ax * bx + ay * by + az * bz > nearest * own * distance:
+                other, nearest = distance, (ax * bx + ay * by + az * bz) / (own * distance)
+        pairs += other > 0
+        rough += other > 0 and abs(own - other) > max(ROUGH_STEP * max(own, other), noise)
+    return rough / pairs if pairs >= LEAST_PAIRS else 0.0
 
 
 @kernel
