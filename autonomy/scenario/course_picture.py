@@ -1,6 +1,7 @@
 """A course under the picture of a run, and where its rules were broken."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -25,5 +26,6 @@ def draw_course(axes: Axes, course: RoadCourse, breaches: Sequence[Breach], aler
     if breaches:
         xs, ys = [each.x for each in breaches], [each.y for each in breaches]
         axes.scatter(xs, ys, 70, alert, marker="P", edgecolors="white", label="broken rule", zorder=7)
-    for each in breaches[:_MOST_NAMED]:
-        axes.annotate(each.rule, (each.x, each.y), (7, 7), textcoords="offset points", color=alert, size=8, zorder=9)
+    for place, together in groupby(breaches[:_MOST_NAMED], lambda each: (each.x, each.y)):
+        rules = "\n".join(each.rule for each in together)
+        axes.annotate(rules, place, (7, 7), textcoords="offset points", color=alert, size=8, zorder=9)
