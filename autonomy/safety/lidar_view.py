@@ -12,6 +12,7 @@ from autonomy.core.vehicle import Vehicle
 
 GRAIN = 0.02  # remembered points are no closer together than this, m
 MOST_REMEMBERED = 1024
+WELL_BEYOND = 0.1  # m; more than the noise of two lidars and of the odometry between them
 
 FIRST, STEP, RANGE_MIN, RANGE_MAX, X, Y, HALF_LENGTH, HALF_WIDTH = range(8)  # of a layout, which the kernels take
 
@@ -25,6 +26,7 @@ class LidarView:
         self._scan = Scan(0.0, np.full(2, np.nan), 0.0, 0.1, 0.0, 1.0)
         self.take(self._scan, Pose())
         self.uncovered(np.zeros((1, 2)), Pose())
+        _seen_through(self._scan.ranges, self._layout, self.discs, 0.0, 0.0, 0.0)
 
     def take(self, scan: Scan, pose: Pose) -> None:
         vehicle = self._vehicle
@@ -36,6 +38,14 @@ class LidarView:
             scan.ranges, scan.directions, self._layout, self.discs, self._remembered, *moved, near
         )
         self.pose = pose
+
+    def forget_what_is_gone(self, other: "LidarView") -> None:
+        """Drop the remembered points through which `other` now sees. This lidar may never look there again."""
+        if self._remembered:
+            remembered = self.discs[: self._remembered]
+            gone = _seen_through(other._scan.ranges, other._layout, remembered, *self.pose.relative_to(other.pose))
+            self.discs = np.concatenate((remembered[~gone], self.discs[self._remembered :]))
+            self._remembered -= int(gone.sum())
 
     def uncovered(self, points: Array, pose: Pose) -> Array:
         """Those of `points`, given in the frame of `pose`, where this lidar would not see anything."""
@@ -98,6 +108,19 @@ def _discs(
             discs[count, 0], discs[count, 1], discs[count, 2] = px, py, 0.0
             count += 1
     return discs[:count], remembered
+
+
+@kernel
+def _seen_through(ranges: Array, layout: Array, discs: Array, x: float, y: float, yaw: float) -> Array:
+    """Whether the beam toward each of `discs`, and the one to either side, reach well beyond it."""
+    gone, cos, sin = np.zeros(len(discs), np.bool_), math.cos(yaw), math.sin(yaw)
+    for i in range(len(discs)):
+        px, py = x + cos * discs[i, 0] - sin * discs[i, 1], y + sin * discs[i, 0] + cos * discs[i, 1]
+        beam, distance = _beam(layout, len(ranges), px, py)
+        if 0 < beam < len(ranges) - 1 and layout[RANGE_MIN] < distance < layout[RANGE_MAX]:
+            beyond = distance + WELL_BEYOND
+            gone[i] = ranges[beam - 1] > beyond and ranges[beam] > beyond and ranges[beam + 1] > beyond
+    return gone
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +63,9 @@ class Surroundings:
                 view.take(reading, pose_at(view.name))
             elif isinstance(view, ObjectView) and isinstance(reading, ObjectList):
                 view.take(reading, pose_at(view.name), self._map_frame)
+        for view, other in permutations([each for each in self._views if isinstance(each, LidarView)], 2):
+            if other.name in fresh:
+                view.forget_what_is_gone(other)
 
     def contact(self, poses: Array, padding: float) -> Contact | None:
         """The first thing that the padded footprint meets on its way through `poses`."""

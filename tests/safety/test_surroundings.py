@@ -111,6 +111,14 @@ def test_what_has_passed_out_of_the_field_of_view_is_remembered(rig):
     assert "obstacle" in kinds(car.run(6, Drive("leaf", -0.3, 1.2)))
 
 
+def test_what_left_one_lidars_view_is_forgotten_once_another_sees_that_it_has_gone(rig):
+    walker = Disc(at=(6, -2), radius=0.3, velocity=(0, 2))  # the rear lidar sees it until it is in front
+    shuttle = rig("ez10", discs=[walker])
+    shuttle.run(2.5)
+    assert "obstacle" not in kinds(shuttle.run(4, Drive("leaf", 2.0)))
+    assert shuttle.state.x > 6
+
+
 def test_reversing_without_a_rear_view_is_a_crawl(rig):
     verdicts = rig().run(1, Drive("leaf", -2.0))
     assert kinds(verdicts) == {"unseen"}
