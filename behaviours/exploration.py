@@ -22,7 +22,7 @@ from autonomy.exploration.expedition import Expedition
 from autonomy.exploration.plan import Plan, Tuning, plan, planning_seconds, warm_up
 from autonomy.exploration.terrain import Room
 
-_SIGHT_IN_BEAMS = 0.2  # m between neighbouring beams, at the distance up to which a few scans fill the map
+_SIGHT_IN_BEAMS = 0.08  # m between neighbouring beams, at the distance up to which a look can be relied on
 _SURE_RANGE = 0.8  # of the lidar's
 _MOST_SHOWN = 400  # points of the frontier
 
@@ -48,7 +48,7 @@ class PlanExploration(Leaf):
     radius: float | None = param(None, "Explore only this far from the start, m. Open ground needs it.", gt=0)
     least_area: float = param(0.04, "A patch of unknown that is smaller is not worth a look, m².", ge=0)
     leave: float = param(
-        0.006,
+        0.007,
         "The share of the ground that may stay unseen, in closed pockets not worth the way. Not with `nearest`.",
         ge=0,
         le=1,
@@ -121,6 +121,10 @@ class PlanExploration(Leaf):
         sight = self.sight or min(_SURE_RANGE * scan.range_max, _SIGHT_IN_BEAMS / scan.angle_step)
         tuning = Tuning(self.vehicle, sight, self.least_area, 0.0 if self.nearest else self.leave, self.nearest)
         fence = None if self.radius is None else np.array((self._start.x, self._start.y, self.radius))
-        request = self._expedition.request(self.map, self.pose, self.observation.hits_from(self.pose), now, fence)
-        self._job = self.start_job(plan, request, tuning, latency=planning_seconds(self.map))
+        latency = planning_seconds(self.map)
+        rolling = max(self.context.speed or 0.0, 0.0) * latency
+        request = self._expedition.request(
+            self.map, self.pose, self.observation.hits_from(self.pose), now, fence, rolling
+        )
+        self._job = self.start_job(plan, request, tuning, latency=latency)
         self._due = now + self.period

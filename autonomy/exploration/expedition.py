@@ -45,10 +45,20 @@ class Expedition:
             each.distance_to(recent[-1]) < 2 * self._room.comfort for each in recent
         )
 
-    def request(self, grid: Grid, pose: Pose, hits: Array, time: float, fence: Array | None) -> Request:
+    def request(
+        self, grid: Grid, pose: Pose, hits: Array, time: float, fence: Array | None, rolling: float = 0.0
+    ) -> Request:
+        """The plan starts `rolling` metres on, where the robot will be when it is made.
+
+        What can be seen from a little farther still is counted on, since the robot could not turn off before.
+        """
         trail = np.reshape(self._trail, (-1, 3))
         mapped, earlier = trail[:, 2] <= time - self._lag, self.plan.stops if self.plan else no_points()
-        return Request(grid, pose, hits, self.barriers, trail[mapped, :2], trail[~mapped, :2], earlier, fence)
+        recent = trail[~mapped, :2]
+        if rolling and (path := self.plan and self.plan.path) and (match := path.match(pose.x, pose.y)):
+            recent = np.vstack((recent, path.points_at(match.s + rolling * np.array((1, 2, 3)))))
+            pose = pose.compose(path.pose_at(match.s + rolling).relative_to(path.pose_at(match.s)))
+        return Request(grid, pose, hits, self.barriers, trail[mapped, :2], recent, earlier, fence)
 
     def take(self, plan: Plan, time: float) -> None:
         self.plan, self._arrived = plan, False

@@ -12,7 +12,7 @@ from autonomy.planning.astar import BLOCKED
 _MOST_TARGETS, _MOST_VIEWPOINTS = 200, 600  # about; a larger map is sampled more coarsely
 _GRAZING = 1.5  # cells; a line of sight that passes a wall more closely is not counted on
 _BAND = 0.4  # m from known ground, within which the unknown is aimed at
-_DEPTH = 3.0  # m that a beam is expected to get into the unknown
+_DEPTH = 1.0  # m that a beam is expected to get into the unknown
 
 
 def targets_of(terrain: Terrain) -> tuple[Array, Array]:

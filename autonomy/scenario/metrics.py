@@ -119,12 +119,20 @@ class Meter:
         self.interventions.add(bool(tick.interventions), self._simulator)
         emergency = any(isinstance(proposal, Stop) and proposal.emergency for proposal in tick.proposals)
         self.emergency_stops.add(emergency, self._simulator)
-        if (pose := tick.pose) and math.isfinite(error := abs(complex(pose.x, pose.y) - self._position)):
-            if not self.pose_error.count and math.hypot(*pose) < UNMOVED and not self._simulator.vehicle.has("pose"):
+        pose = self.map_frame.compose(tick.pose) if tick.pose and self._began_at else tick.pose
+        if pose and math.isfinite(error := abs(complex(pose.x, pose.y) - self._position)):
+            if (
+                not (self.pose_error.count or self._began_at)
+                and math.hypot(*pose) < UNMOVED
+                and not self._simulator.vehicle.has("pose")
+            ):
                 self._began_at = self._simulator.state.pose
             self.pose_error.add(error)
         if tick.index:  # the first tick's writes hold the inputs, and a map that was given was not built
+            frame = self.map_frame
             self._built_map = next((grid for grid in tick.writes.values() if isinstance(grid, Grid)), self._built_map)
+            if self.map_frame != frame:  # the errors so far were taken in the wrong frame
+                self.pose_error = _Error()
 
     def metrics(self) -> Metrics:
         simulator, progress = self._simulator, self.progress

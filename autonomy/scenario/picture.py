@@ -45,7 +45,7 @@ def draw_run(
         every = math.ceil((simulator.time * simulator.vehicle.rate + 1) / MOST_ROWS)
         time, x, y, _, speed, _, commanded, _ = np.loadtxt(islice(lines, 1, None, every), delimiter=",", ndmin=2).T
     driven = np.column_stack((x, y))
-    low, high = _view(driven, simulator)
+    low, high = _view(np.vstack((driven, meter.map_frame.to_world(_mapped_walls(marks)))), simulator)
     height = WIDTH * float(np.clip(0.85 * (high[1] - low[1]) / (high[0] - low[0]), 0.3, 0.9))
     figure = Figure(figsize=(WIDTH, height + 3.1), dpi=120, layout="constrained")
     above, below = figure.subplots(2, height_ratios=(height, 1.3))
@@ -93,6 +93,11 @@ def _write_titles(figure: Figure, above: Axes, report: Report) -> None:
     colour = GOOD if report.passed else BAD
     figure.suptitle(f"{report.scenario}: {verdict}", color=colour, weight="bold", fontsize=14, parse_math=False)
     above.set_title(textwrap.fill("  ·  ".join(facts), TITLE_WIDTH, max_lines=3), fontsize=10, parse_math=False)
+
+
+def _mapped_walls(marks: Mapping[tuple[str, str], Mark]) -> Array:
+    grid = next((mark.data for (_, name), mark in marks.items() if name == "map"), None)
+    return grid.centre_of(*np.nonzero(grid.cells == OCCUPIED)) if isinstance(grid, Grid) else np.empty((0, 2))
 
 
 def _view(driven: Array, simulator: Simulator) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import scipy
 
-from autonomy.planning.astar import cheapest_way
+from autonomy.planning.astar import cheapest_way, corners_of, costs_from
 
 
 def step_cost(costs, here, there):
@@ -49,3 +49,17 @@ def test_the_ends_may_be_one_cell_and_must_be_on_the_grid():
     assert cheapest_way(np.ones((3, 3)), (1, 1), (1, 1)).tolist() == [[1, 1]]
     assert cheapest_way(np.ones((3, 3)), (-1, 1), (1, 1)) is None
     assert cheapest_way(np.ones((3, 3)), (1, 1), (1, 3)) is None
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_costs_from_a_cell_are_dijkstras(seed):
+    costs = np.random.default_rng(seed).choice([0, 1, 1, 1, 4], (8, 9))
+    assert costs_from(costs, (0, 0))[7] == pytest.approx([dijkstra(costs, (7, column)) for column in range(9)])
+
+
+def test_a_way_keeps_only_the_corners_that_a_wall_forces():
+    free = np.ones((40, 60), bool)
+    assert corners_of(free, cheapest_way(free, (0, 0), (17, 59))).tolist() == [[0, 0], [17, 59]]
+    free[:30, 30] = False
+    corners = corners_of(free, cheapest_way(free, (0, 0), (17, 59)))
+    assert len(corners) <= 4 and np.interp(30, corners[:, 1], corners[:, 0]) >= 29.5
