@@ -9,7 +9,9 @@ import typer
 
 from autonomy import cli
 from autonomy.core.errors import InputError
+from autonomy.core.kernel import before_compiling
 
+_COMPILING = "Compiling kernels, which can take a minute. They are cached, so the next start is quick."
 _NOT_COMMANDS = ("main", "options", "terminal")
 
 
@@ -47,6 +49,7 @@ def _root(version: bool = typer.Option(False, "--version", callback=_show_versio
 
 def main() -> None:
     logging.basicConfig(format="%(levelname)s: %(message)s")
+    before_compiling(lambda: print(_COMPILING, file=sys.stderr))
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="autonomy")
     except InputError as error:

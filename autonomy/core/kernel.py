@@ -8,6 +8,8 @@ from typing import Any, TypeVar, cast
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _lock = threading.RLock()
+_dispatchers: list[Any] = []
+_announcements: list[Callable[[], None]] = []
 
 
 class _Kernel:
@@ -20,8 +22,6 @@ class _Kernel:
         return (self._compiled or self._dispatcher())(*args)
 
     def _dispatcher(self) -> Any:
-        import numba
-
         with _lock:
             if self._compiled is None:
                 # Numba can call only its own dispatchers, so the kernels that this one names become such.
@@ -29,8 +29,47 @@ class _Kernel:
                 for name in self._function.__code__.co_names:
                     if isinstance(callee := names.get(name), _Kernel) and callee is not self:
                         names[name] = callee._dispatcher()
-                self._compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(self._function)
+                self._compiled = _jit(self._function)
         return self._compiled
+
+
+def _jit(function: Any) -> Any:
+    import numba
+
+    if not _dispatchers:
+        _listen()
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        # Numba caches beside the source, or in the user's cache folder if that is read-only.
+        dispatcher = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # neither can be written, so it compiles at every start
+        dispatcher = numba.njit(**options)(function)
+    _dispatchers.append(dispatcher)
+    return dispatcher
+
+
+def _listen() -> None:
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, _: Any) -> None:
+            while _announcements:
+                _announcements.pop()()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    event.register("numba:compile", Listener())
+
+
+def before_compiling(announce: Callable[[], None]) -> None:
+    """Have `announce` called once, when a kernel first turns out not to be in the cache."""
+    _announcements.append(announce)
+
+
+def loaded_kernels() -> set[str]:
+    """Those that are ready to run, with the types of their arguments."""
+    return {f"{each.__module__}.{each.__name__}{types}" for each in _dispatchers for types in each.signatures}
 
 
 def kernel(function: Function) -> Function:
