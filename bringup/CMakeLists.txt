@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.8)
+project(autonomy_bringup NONE)
+find_package(ament_cmake REQUIRED)
+install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME})
+ament_package()
