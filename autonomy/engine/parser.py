@@ -42,7 +42,8 @@ class Parser:
     declared: list[Use] = field(default_factory=list)
     initial: dict[str, Any] = field(default_factory=dict)
     initial_places: dict[str, Place] = field(default_factory=dict)
-    open_files: list[FilePath | None] = field(default_factory=list)
+    open_trees: list[Table] = field(default_factory=list)  # the file being read, and those that include it
+    subtrees: dict[tuple[str, FilePath], Table] = field(default_factory=dict)  # by name, and the folder that names it
     guesses: list[type[Node]] = field(default_factory=list)  # what misspelt nodes probably meant
     declare: "Callable[[Parser, TreeFile, Table], None] | None" = None  # adds the nodes that a file declares
     _paths: Counter[str] = field(default_factory=Counter)
@@ -77,9 +78,9 @@ class Parser:
             self._input(str(name), declared, given, scope)
         if "root" not in data:
             return None
-        self.open_files.append(data.place.file)
+        self.open_trees.append(data)
         root = self.node(data["root"], place_of(data, "root"), parent, scope)
-        self.open_files.pop()
+        self.open_trees.pop()
         return root
 
     def node(self, data: Any, place: Place, parent: str, scope: Scope) -> NodeSpec | None:

@@ -87,14 +87,14 @@ def find(name: str | os.PathLike[str], place: Place) -> FilePath:
     raise InputError.at(place, f"there is no file `{name}`", remedy)
 
 
-def read_bytes(name: str | os.PathLike[str]) -> bytes:
+def read_bytes(name: str | os.PathLike[str], limit: int = MAX_BYTES) -> bytes:
     file = find(name, Place())
     if archive := archive_holding(file):
         content = archive.contents[file]
     else:
         try:
-            if file.stat().st_size > MAX_BYTES:
-                raise InputError.at(Place(file), f"the file is over {MAX_BYTES >> 20} MB", "Give a smaller one.")
+            if file.stat().st_size > limit:
+                raise InputError.at(Place(file), f"the file is over {limit >> 20} MB", "Thin it out, or split it.")
             content = file.read_bytes()
         except OSError as error:
             raise InputError.at(Place(file), f"cannot read it ({error.strerror})", "Check its permissions.") from None

@@ -22,7 +22,6 @@ from autonomy.formats.text import read_text
 from autonomy.formats.units import UNITS, Units, split_unit
 from autonomy.formats.validation import shown
 
-MAX_BYTES = 64 * 2**20
 MAX_LINES = 500_000
 MAX_LINE_LENGTH = 100_000
 MAX_CELLS = 4_000_000
@@ -142,9 +141,8 @@ def read_sheet(file: str | os.PathLike[str], known: Collection[str], columns: Se
 
 
 def _lines(file: FilePath) -> list[tuple[int, str]]:
-    if len(files.read_bytes(file)) > MAX_BYTES or (text := read_text(file)).count("\n") > MAX_LINES:
-        cause = f"the table is over {MAX_BYTES >> 20} MB or {MAX_LINES:,} lines"
-        raise InputError.at(Place(file), cause, "Thin it out, or split it.")
+    if (text := read_text(file)).count("\n") > MAX_LINES:
+        raise InputError.at(Place(file), f"the table has over {MAX_LINES:,} lines", "Thin it out, or split it.")
     lines = [(line, each) for line, each in enumerate(text.split("\n"), 1) if each.strip()]
     for line, each in lines:
         if len(each) > MAX_LINE_LENGTH:

@@ -8,6 +8,8 @@ from contextlib import suppress
 from autonomy.core.errors import InputError, Place
 from autonomy.formats import files
 
+MAX_BYTES = 64 * 2**20
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,9 +22,9 @@ _UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}")
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")  # Western languages have no such runs of accented letters
 
 
-def read_text(file: str | os.PathLike[str]) -> str:
+def read_text(file: str | os.PathLike[str], limit: int = MAX_BYTES) -> str:
     """The file's text with `\\n` line ends, from UTF-8, UTF-16, UTF-32, Windows-1252, or what its XML declares."""
-    content = files.read_bytes(file)
+    content = files.read_bytes(file, limit)
     for encoding in _encodings(content):
         try:
             text = content.decode(encoding)

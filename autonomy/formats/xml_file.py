@@ -14,7 +14,6 @@ from autonomy.formats.sheet import number
 from autonomy.formats.text import read_text
 from autonomy.formats.validation import shown
 
-MAX_CHARACTERS = 64_000_000
 MAX_ELEMENTS = 1_000_000
 MAX_DEPTH = 100
 
@@ -55,8 +54,8 @@ def read_xml(file: FilePath, root: str, keep_case: bool = False) -> Element:
     from defusedxml import DefusedXmlException, sax
 
     text = read_text(file)
-    if len(text) > MAX_CHARACTERS or text.count("<") - text.count("</") > MAX_ELEMENTS:
-        cause = f"the XML is over {MAX_CHARACTERS:,} characters or {MAX_ELEMENTS:,} elements"
+    if text.count("<") - text.count("</") > MAX_ELEMENTS:
+        cause = f"the XML has over {MAX_ELEMENTS:,} elements"
         raise InputError.at(Place(file), cause, "Thin it out, or split it.")
     builder = _Builder(file, keep_case)
     try:

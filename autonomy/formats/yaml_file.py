@@ -16,9 +16,10 @@ from autonomy.formats import files
 from autonomy.formats.document import Items, Table
 from autonomy.formats.text import read_text
 
+MAX_BYTES = 8 * 2**20
 MAX_CHARACTERS = 2_000_000
 MAX_DEPTH = 150
-MAX_VALUES = 200_000  # counted with every alias expanded
+MAX_VALUES = 100_000  # counted with every alias expanded
 
 _Parser = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS: dict[str, Any] = {
@@ -36,7 +37,7 @@ _STANDARD_TAG = re.compile(r"tag:yaml.org,2002:(str|int|float|bool|null|map|seq)
 def read_yaml(file: str | os.PathLike[str]) -> Table:
     """A file whose top level is a mapping."""
     place = Place(files.absolute(file), 1)
-    data = parse_yaml(read_text(file), place)
+    data = parse_yaml(read_text(file, MAX_BYTES), place)
     if not isinstance(data, Table):
         cause = "the file is empty" if data is None else "the file is not a YAML mapping"
         raise InputError.at(place, cause, "Write it as lines of `key: value`.")

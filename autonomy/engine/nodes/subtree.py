@@ -28,14 +28,17 @@ class Subtree(Decorator):
             return
         if inputs is not None and not isinstance(inputs, Table):
             raise InputError.at(inputs_place, "`inputs` is not a mapping", "Write it as {name: value}.")
-        file, open_files = locate("tree", str(name), place), reader.parser.open_files
-        real = [each.resolve() if each else None for each in open_files]
-        if file.resolve() in real:
-            cycle = [each.name for each in open_files[real.index(file.resolve()) :] if each]
-            cause = f"the subtrees form a cycle: {' → '.join([*cycle, file.name])}"
+        parser, key = reader.parser, (str(name), place.folder)
+        if key not in parser.subtrees:
+            parser.subtrees[key] = read_yaml(locate("tree", str(name), place))
+        data = parser.subtrees[key]
+        # Comparing contents first saves asking the disk for real paths at every use of a subtree.
+        if data in parser.open_trees and (first := _first_of(parser.open_trees, data)) is not None:
+            cycle = " → ".join(each.place.file.name for each in [*parser.open_trees[first:], data] if each.place.file)
+            cause = f"the subtrees form a cycle: {cycle}"
             raise InputError.at(place, cause, "A tree cannot contain itself; use `repeat` to loop.")
-        reader.structure = file
-        if root := reader.parser.tree(read_yaml(file), inputs or Table(place), reader.path, reader.scope):
+        reader.structure = data.place.file
+        if root := parser.tree(data, inputs or Table(place), reader.path, reader.scope):
             reader.children.append(root)
 
     @classmethod
@@ -44,3 +47,8 @@ class Subtree(Decorator):
 
     def update(self) -> Status:
         return self.tick_child()
+
+
+def _first_of(trees: list[Table], data: Table) -> int | None:
+    real = [each.place.file and each.place.file.resolve() for each in (*trees, data)]
+    return real.index(real[-1]) if real[-1] in real[:-1] else None
