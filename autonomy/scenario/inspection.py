@@ -29,6 +29,7 @@ from autonomy.formats.aerial import read_aerial, world_file_of
 from autonomy.formats.bezier_road import is_bezier_road, read_bezier_road
 from autonomy.formats.commands import has_only_commands, read_commands
 from autonomy.formats.document import plain
+from autonomy.formats.kerb_file import read_kerbs
 from autonomy.formats.lane_graph import lanes_from
 from autonomy.formats.map_server import IMAGE_SUFFIXES, read_map
 from autonomy.formats.origin import origin_from
@@ -42,6 +43,7 @@ from autonomy.formats.visual_route import read_visual_route
 from autonomy.formats.waypoints import read_path
 from autonomy.formats.yaml_file import read_yaml
 from autonomy.planning.lanes import LaneGraph
+from autonomy.platforms.log.clouds import has_clouds, read_turns
 from autonomy.platforms.log.log import is_log, open_log
 from autonomy.platforms.log.source import LogOptions
 from autonomy.recording.container import OPENING
@@ -95,6 +97,12 @@ def inspect_file(name: str, settings: Iterable[str] = (), plugins: Iterable[Plug
             facts = _of_map(read_map(file))
         case "visual route":
             facts = read_visual_route(file).describe()
+        case "kerbs":
+            lines = read_kerbs(file)
+            facts = {"kerbs": len(lines), "length": sum(Path(line.points).length for line in lines)}
+        case "cloud":
+            sizes = [len(points) for _, points in read_turns(file)]
+            facts = {"turns": len(sizes), "points": sum(sizes)}
         case "georeference":
             facts = _of_georeference(origin_from(file, _SET)) or {}
         case "recording":
@@ -116,6 +124,8 @@ def _kind_of_file(file: FilePath, options: Mapping[str, Any]) -> str:
         return "log"
     if suffix == ".npz":
         return "visual route"
+    if has_clouds(file):
+        return "cloud"
     if suffix in IMAGE_SUFFIXES:
         return "aerial" if world_file_of(file) else "map"
     if suffix == ".xml" and is_template(file):
@@ -134,6 +144,8 @@ def _kind_of_file(file: FilePath, options: Mapping[str, Any]) -> str:
         data = read_yaml(file)
         if "latitude" in data:
             return "georeference"
+        if "kerbs" in data:
+            return "kerbs"
         if "lanes" in data:
             return "lanes"
         return "map" if _MAP_KEYS & data.keys() else kind_of(data)

@@ -123,7 +123,16 @@ def draw_grid(axes: Axes, grid: Grid, colours: Mapping[int, tuple[int, int, int,
 def _draw_world(axes: Axes, world: World) -> None:
     if world.walls:
         draw_grid(axes, world.walls, {OCCUPIED: (176, 183, 194, 255)})
+    for number, ramp in enumerate(world.ramps):
+        foot, label = ramp.foot(world.path), None if number else "ramp"
+        corners = foot.to_world(np.array(((0, -1), (1, -1), (1, 1), (0, 1))) * (ramp.length, 1e4))
+        axes.add_patch(Polygon(corners, color=FAINT, alpha=0.15, linewidth=0, label=label))
     if path := world.path:
+        for number, kerb in enumerate(world.kerbs):
+            face, back = kerb.edges(path)
+            axes.fill(
+                *np.vstack((face, back[::-1])).T, color=FAINT, alpha=0.4, lw=0, label=None if number else "pavement"
+            )
         axes.plot(*path.vertices.T, color=FAINT, linewidth=0.8, linestyle="--", label="reference line")
         if world.lane and not world.course:
             headings = path.headings_at(path.s)
