@@ -106,7 +106,7 @@ def _furnished(pieces: list[Part], sections: list[Section]) -> RoadCourse:
     x, y, heading = sections[-1].poses[-1]
     closed = math.hypot(x, y) < _CLOSING_GAP and abs(wrap_angle(heading)) < _CLOSING_TURN and abs(heading) > math.pi
     road = RoadCourse(tuple(sections), 0.0, bool(closed))
-    signs, lines, areas, starts = [], [], [], []
+    signs, lines, areas, starts = list[PostedSign](), list[WaitingLine](), list[Area](), list[float]()
     ahead, s, last_sign = iter(sections), 0.0, {False: -math.inf, True: -math.inf}
     for piece in pieces:
         if piece.tag == "trafficsign":

@@ -9,7 +9,7 @@ from random import Random
 
 from autonomy.core.geometry import Pose
 from autonomy.courses.course import ARM, LANE, Area, Junction, RoadCourse
-from autonomy.platforms.sim.world import Block, Cue, Disc
+from autonomy.platforms.sim.world import Block, Cue, Disc, Placement
 
 CAR, PERSON = (0.26, 0.18), 0.04  # length and width, and a radius, m
 CAR_SPEEDS, WALKING_SPEEDS = (0.4, 0.6), (0.2, 0.35)  # m/s
@@ -34,8 +34,8 @@ def _walker(zebra: Area, random: Random) -> Cue:
     side, speed = 1 if random.random() < 0.5 else -1, random.uniform(*WALKING_SPEEDS)
     start = zebra.box.pose.compose(Pose(0.0, side * _KERB, -side * math.pi / 2))
     velocity, lasts = _velocity(start, speed), (2 * _KERB + LANE) / speed
-    walker = Disc(at=start[:2], velocity=velocity, radius=PERSON, until=lasts, kind="pedestrian")
-    return Cue(zebra.start - _BEFORE_CROSSING, walker)
+    walker = Disc(at=start[:2], velocity=velocity, radius=PERSON, until=lasts)
+    return Cue(zebra.start - _BEFORE_CROSSING, of_class(walker, "pedestrian"))
 
 
 def _cross_traffic(junction: Junction, random: Random) -> Iterator[Cue]:
@@ -45,8 +45,8 @@ def _cross_traffic(junction: Junction, random: Random) -> Iterator[Cue]:
         arm, speed = arms[int(random.random() * len(arms))], random.uniform(*CAR_SPEEDS)
         start = junction.arm(arm).compose(Pose(-_CAR_OUT, -LANE / 2))
         velocity, lasts = _velocity(start, speed), (_CAR_OUT + ARM) / speed
-        car = Block(at=start[:2], velocity=velocity, size=CAR, yaw=start.yaw, until=lasts, kind="car")
-        yield Cue(junction.start + ARM - (_BEFORE_STOP if ours == "stop" else _BEFORE_JUNCTION), car)
+        car = Block(at=start[:2], velocity=velocity, size=CAR, yaw=start.yaw, until=lasts)
+        yield Cue(junction.start + ARM - (_BEFORE_STOP if ours == "stop" else _BEFORE_JUNCTION), of_class(car, "car"))
 
 
 def _oncoming(course: RoadCourse, random: Random) -> Iterator[Cue]:
@@ -61,9 +61,13 @@ def _oncoming(course: RoadCourse, random: Random) -> Iterator[Cue]:
             place = course.right_lane.match(*course.pose_at(appears, -LANE / 2)[:2])
             assert place is not None  # any heading will do
             speed = random.uniform(*CAR_SPEEDS)
-            yield Cue(
-                cue, Block(s=place.s, offset=LANE, speed=-speed, size=CAR, until=(appears - cue) / speed, kind="car")
-            )
+            car = Block(s=place.s, offset=LANE, speed=-speed, size=CAR, until=(appears - cue) / speed)
+            yield Cue(cue, of_class(car, "car"))
+
+
+def of_class(obstacle: Placement, kind: str) -> Placement:
+    """To a type checker, its constructor knows the field only as `class`."""
+    return obstacle.model_copy(update={"kind": kind})
 
 
 def _velocity(pose: Pose, speed: float) -> tuple[float, float]:

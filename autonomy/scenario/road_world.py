@@ -21,7 +21,7 @@ from autonomy.formats.validation import validated
 from autonomy.formats.waypoints import path_from
 from autonomy.platforms.sim.looks import Board, GroundPicture, Looks
 from autonomy.platforms.sim.world import Block, World
-from autonomy.scenario.course_traffic import cues_for
+from autonomy.scenario.course_traffic import cues_for, of_class
 
 ROUTE = "$route"  # as the value of an input: the road's line, which is all that a tree may be told of it
 _FINEST, _MOST_PIXELS = 0.004, 30e6  # m a pixel, and pixels, of the ground that a camera sees
@@ -48,7 +48,7 @@ class Road:
         if (course := self.course) is None:
             return world
         boxes = [area.box for area in course.areas_of("obstacle", "parked")]
-        blocks = [Block(at=(b.x, b.y), size=(b.length, b.width), yaw=b.yaw, kind=b.kind) for b in boxes]
+        blocks = [of_class(Block(at=(b.x, b.y), size=(b.length, b.width), yaw=b.yaw), b.kind) for b in boxes]
         looks = looks_of(course) if vehicle and vehicle.has("camera") else world.looks
         cues = cues_for(course, self.traffic, seed)
         return replace(world, obstacles=(*world.obstacles, *blocks), course=course, cues=cues, looks=looks)
