@@ -17,6 +17,7 @@ inputs:
   on_mission: {type: bool, default: false, doc: Report the manager's state `processing` as `on_mission`.}
   map: {type: map, default: null, doc: "A map to localise on. Its walls are not obstacles."}
   start: {type: pose, default: null, doc: A guess at where the vehicle starts on the map.}
+  risk_grid: {type: bool, default: false, doc: Also slow for the risk that a dynamic grid shows.}
   roadside_units:
     type: any
     default: null
@@ -33,6 +34,9 @@ root:
                 - localize: {map: $map, start: $start, search_speed: 0}
                 - find_obstacles: {map: $map, confirm_motion: true}
                 - add_roadside_objects: {units: $roadside_units}
+                - reactive_fallback:
+                    - condition: not $risk_grid
+                    - dynamic_grid
     - missions: {mode: $mode, manual: $manual, speed: $speed, on_link_loss: $on_link_loss, on_mission: $on_mission}
     - state_machine:
         name: service
@@ -50,7 +54,7 @@ root:
                     tree: drive_stretch
                     inputs:
                       {stretch: $stretch, reverse: $reverse, halt: $halt, pose: $pose, obstacles: $obstacles,
-                       speed: $speed, clearance: $clearance, gap: $gap}
+                       speed: $speed, clearance: $clearance, gap: $gap, movers: $movers}
           completed: {do: {announce: completed}}
           interrupted: {do: {announce: interrupted}}
 

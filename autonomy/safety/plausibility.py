@@ -12,6 +12,7 @@ import numpy as np
 from autonomy.core.arrays import Array, frozen
 from autonomy.core.cloud import Cloud
 from autonomy.core.geometry import wrap_angle
+from autonomy.core.image import Image
 from autonomy.core.kernel import kernel
 from autonomy.core.objects import ObjectList
 from autonomy.core.observation import Odometry, PoseFix, Reading
@@ -29,6 +30,7 @@ DENSE_BEAMS = 0.02  # rad; beams further apart may well each meet something else
 LEAST_PAIRS = 50
 PROBES, FOLLOWING = 200, 130  # points of a cloud that are tried, each against the nearest beam of this many after it
 LIVELY = 3  # readings in a row that changed, from which on a sensor is known not to repeat itself
+SNOW, SNOW_ROWS = 50, 32  # grey levels between neighbouring pixels, on average, in one row of that many
 NOTICED = 0.02  # m; any sensor shows it if the footprint moves this far within the sensor's timeout
 GRAINY_SHARE = 0.4  # of beams at which a scan zigzags; with noise it is 0.65, and on smooth walls none
 GYRO_NOISE = 0.2  # rad/s; a standing vehicle's yaw rate below this is no turn on the spot
@@ -79,6 +81,9 @@ class Scrutiny:
         elif isinstance(reading, Cloud):
             if _cloud_roughness(reading.points, *map(float, reading.mounting[:3]), SIGMAS * self._noise) > ROUGH_SHARE:
                 return "its ranges are random"
+        elif isinstance(reading, Image):
+            if np.abs(np.diff(reading.pixels[::SNOW_ROWS].astype(np.int16), axis=1)).mean() > SNOW:
+                return "its picture is snow"
         elif isinstance(reading, ObjectList) and len(reading.discs):
             # One far thing among near ones proves nothing: a tracker may keep what was passed long ago.
             reach = FURTHEST_OBJECT * getattr(self._sensor, "range_max", math.inf)

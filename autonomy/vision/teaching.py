@@ -27,7 +27,7 @@ _FREE, _FIXED = 1e4, 1e-4
 _SLOPE = 0.2  # rad; roads are about level, and nothing else says which way is up
 _MOUNTING_SHIFT, _MOUNTING_TURN = 0.2, 0.05  # spacings and rad by which a vehicle file may be wrong
 _POSE_SHIFT, _POSE_TURN = 0.05, 0.02  # the same for a pose on the map
-_SECONDS_A_CORNER = 3e-4
+_SECONDS_A_CORNER = 1.5e-4
 
 
 class Unteachable(Exception):

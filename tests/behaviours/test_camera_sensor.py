@@ -35,7 +35,9 @@ def robot(**keys):
     return {"extends": "explorer", "sensors": {"eye": {**EYE, **keys}}}
 
 
-@pytest.mark.parametrize("fault", [{"kind": "blind"}, {"kind": "dropout"}, {"kind": "garbage", "finite": False}])
+@pytest.mark.parametrize(
+    "fault", [{"kind": "blind"}, {"kind": "dropout"}, *({"kind": "garbage", "finite": each} for each in (True, False))]
+)
 @pytest.mark.parametrize("optional", [True, False])
 def test_a_lost_camera_stops_the_vehicle_unless_it_is_optional(simulate, fault, optional):
     events = [{"at": 0.3, "fault": {"sensor": "eye", "for": 0.6, **fault}}]
@@ -43,7 +45,7 @@ def test_a_lost_camera_stops_the_vehicle_unless_it_is_optional(simulate, fault, 
     during, after = run.ticks[16], run.ticks[-1]
     assert (during.notes[0], after.notes[0]) == ("blind", "sees")
     assert (during.command.speed > 0, after.command.speed > 0) == (optional, True)
-    assert optional or "`eye` is stale" in during.interventions[0].reason
+    assert optional or "the sensor `eye`" in during.interventions[0].reason
 
 
 @pytest.mark.parametrize(("kind", "colour"), [("Image", True), ("Image", False), ("CompressedImage", True)])
