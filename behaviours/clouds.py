@@ -26,6 +26,7 @@ from autonomy.perception.squares import grouped
 _log = logging.getLogger(__name__)
 
 _SHOWN_GRAIN = 0.3  # m between the obstacle points that are drawn
+_MOVED = 0.05  # m between frames that vote for kerbs, or a long halt would outvote the drive
 _DRAWING_SECONDS, _DRAWING_SECONDS_A_VOTE = 0.05, 2e-5
 
 
@@ -90,7 +91,7 @@ class MapKerbs(Leaf):
         self._votes = kerbing.voted(kerbing.NO_VOTES, blank(self.vehicle, ground.Tuning()), Pose(), self._tuning)
         self._voting: Job[Array] | None = None
         self._drawing: Job[tuple[tuple[KerbLine, ...], Mark]] | None = None
-        self._stamp = self._drawn_at = -math.inf
+        self._voted_at, self._drawn_at = Pose(math.inf), -math.inf
         self._mark = _draw(np.ones((1, kerbing.FRAMES + 1)), self._tuning, None)[1]
 
     def update(self) -> Status:
@@ -99,8 +100,8 @@ class MapKerbs(Leaf):
             self._reckoning.update(odometry)
         if self._voting and self._voting.done:
             self._votes, self._voting = self._voting.result, None
-        if self._voting is None and seen.stamp != self._stamp:
-            self._stamp, then = seen.stamp, self.pose.compose(self._reckoning.motion(now, seen.stamp))
+        if self._voting is None and seen.ground.pose.distance_to(self._voted_at) > _MOVED:
+            self._voted_at, then = seen.ground.pose, self.pose.compose(self._reckoning.motion(now, seen.stamp))
             latency = seconds_for(len(seen.points) + len(self._votes))
             self._voting = self.start_job(kerbing.voted, self._votes, seen, then, self._tuning, latency=latency)
         if self._drawing and self._drawing.done:
@@ -114,7 +115,7 @@ class MapKerbs(Leaf):
     def shutdown(self) -> None:
         if self._drawing:
             wait([self._drawing.future])  # or it might save its older map last
-        if self._file and self._stamp > -math.inf:
+        if self._file and self._drawn_at > -math.inf:
             _draw(self._votes, self._tuning, self._file)
 
 

@@ -110,12 +110,12 @@ def box(seed: int, random: np.random.Generator) -> str:
     world = {"obstacles": [{**place, "size": [0.3, 0.3], "height": 0.3}], "kerbs": kerbs_beside(random)[: seed % 3]}
     if is_on_ramp := seed % 5 >= 3:
         world["ramps"] = [{"s": random.uniform(15, 28), "length": 25, "slope": 0.08}]
-    with drive(seed, way, world, speed, until={"when": "time > 5 and speed < 0.01"}) as run:
+    with drive(seed, way, world, speed, until={"when": "clearance < 8 and speed < 0.01"}) as run:
         while not run.finished:
             run.step()
         report = run.finish()
     metrics, where = report.metrics, "on a ramp" if is_on_ramp else "on the flat"
-    return f"{speed} m/s {where}, {report.outcome}, gap {metrics.clearance:.2f} m, accel_p99 {metrics.accel_p99:.2f}"
+    return f"{speed} m/s {where}, {report.outcome}, gap {metrics.clearance:.2f} m, guard {metrics.guard_interventions}"
 
 
 def kerb_map(seed: int, random: np.random.Generator) -> str:
@@ -172,7 +172,10 @@ def jobs() -> None:
     vehicle = load_scenario({"vehicle": "ez10_3d", "tree": {"root": "wait"}}, changes).vehicle
     observation = Simulator(vehicle, yard(np.random.default_rng(0))).observe()
     segmenting = (observation.clouds, [Pose()] * 2, vehicle, ground.Tuning())
-    seen, flat = segmentation.segment(*segmenting), [(scan.points, 0.35) for scan in observation.scans]
+    seen, flat = (
+        segmentation.segment(*segmenting),
+        [cloud_obstacles.FlatHits(scan.points, scan.origin, 0.35) for scan in observation.scans],
+    )
     places = cloud_obstacles.find(seen, flat, sightings.NOTHING, 0.0).places
     work = {
         "ground": lambda: segmentation.segment(*segmenting, seen.ground),

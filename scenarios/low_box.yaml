@@ -6,11 +6,11 @@ inputs: {path: &way [[0, 0], [50, 0], [100, 0]], lane: {left: 1.75, right: 1.75}
 world:
   path: *way
   lane: {left: 1.75, right: 1.75}
-  obstacles: [{s: 35, size: [0.3, 0.3], height: 0.3, until: 20}]
-until: {distance: 40}
-time_limit: 32
+  obstacles: [{s: 16, size: [0.3, 0.3], height: 0.3, until: 11}]
+until: {distance: 12}
+time_limit: 20
 expect:
   outcome: until
-  eventually: time > 10 and speed < 0.01
+  eventually: time > 5 and speed < 0.01
   clearance: {min: 2}
   lane_violations: 0

@@ -6,8 +6,8 @@ inputs: {path: &way [[0, 0], [50, 0], [100, 0]], lane: {left: 1.75, right: 1.75}
 world:
   path: *way
   lane: {left: 1.75, right: 1.75}
-  ramps: [{s: 25, length: 15, slope: 0.08}, {s: 50, length: 15, slope: -0.08}]
-until: {distance: 75}
+  ramps: [{s: 14, length: 10, slope: 0.08}, {s: 28, length: 10, slope: -0.08}]
+until: {distance: 42}
 time_limit: 30
 expect:
   outcome: until

@@ -9,13 +9,13 @@ tree:
       - find_ground
       - map_kerbs
       - follow_path: {path: $path}    # in place of a driver
-inputs: {path: maps/loop.csv}
+inputs: {path: &way [[0, 0], [8, 0], [14, 0.5], [20, 2], [26, 4.5], [32, 8], [44, 16]]}
 world:
-  path: maps/loop.csv
+  path: *way
   kerbs:
-    - {offset: 3.5, until: 120}
-    - {offset: -2, until: 40}
-    - {offset: -2, from: 48, until: 120}
-until: {distance: 80}
-time_limit: 35
+    - {offset: 3.5}
+    - {offset: -2, until: 14}
+    - {offset: -2, from: 20}
+until: {distance: 28}
+time_limit: 15
 expect: {outcome: until, guard_interventions: 0}

@@ -32,7 +32,7 @@ def read_kitti(file: FilePath) -> Array:
     points = np.frombuffer(content, "<f4").reshape(-1, 4)
     # Numbers of another type, or rows of another length, put coordinates where intensities belong.
     is_sound = placed(points)[1] & (points[:, 3] >= 0) & (points[:, 3] <= _LARGEST_INTENSITY)
-    is_no_return = ~points[:, :3].any(axis=1) | np.isnan(points[:, :3]).all(axis=1)
+    is_no_return = (points[:, :3] == 0).all(axis=1) | np.isnan(points[:, :3]).all(axis=1)
     if not is_sound.any() or is_sound.sum() < _PLAUSIBLE * (~is_no_return).sum():
         raise InputError.at(place, "its numbers are not points with intensities", remedy)
     return points

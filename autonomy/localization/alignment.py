@@ -23,7 +23,7 @@ _NEAR = 0.6  # m from a surface's centre, plus twice the scale, within which a p
 _FITTING = 0.1  # m
 _LEAST_MATCHES = 200
 _LEAST_SHARE = 0.6  # of the points near a surface that must lie on it in the end
-_LEAST_HOLD = 0.004  # the share of the matches, in effect, that face the worst-known direction
+_LEAST_HOLD = 0.001  # the share of the matches that face the worst-known direction; noisy normals alone give 0.0001
 
 
 class Unaligned(Exception):

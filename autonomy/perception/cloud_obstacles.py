@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,9 +21,18 @@ LOW = 0.7  # m; a thing with no hit above this, and none nearby, is low
 BEAMS = 720  # of the scan that is made of what is tall
 _CELL, _NEARBY = 0.25, 2  # m, and cells to each side
 _CLEARLY = 0.1  # m by which a thing must reach above a flat lidar's plane to be left to it
+_DEPTHS = (1.0, 2.0, 3.0, 4.0, 5.0)  # m behind a hit; the roof of a car that drives there would seem to stand
 _RISEN = 1 / 3  # of a flat lidar's height; ground that high may be what it hits, since the vehicle tilts meanwhile
 _SECOND_RING = 0.4  # m further off than where the ground comes into view, a thing is sure to be seen
 _AXIS = 0.05  # rad from straight ahead or behind
+
+
+class FlatHits(NamedTuple):
+    """A flat lidar's hits (n, 2) and its own place, in the vehicle's frame at the clouds' stamp, and its height."""
+
+    points: Array
+    eye: tuple[float, float]
+    height: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,25 +53,25 @@ class Findings:
         return _are_ground(self.ground, self.tops, hits, height)
 
 
-def find(seen: Segmented, flat: Sequence[tuple[Array, float]], places: Array, room: float) -> Findings:
-    """`flat` has each flat lidar's hits (n, 2) and height. `places` are the last findings'."""
+def find(seen: Segmented, flat: Sequence[FlatHits], places: Array, room: float) -> Findings:
+    """`places` are those of the last findings, and `room` is given to each sighting."""
     hits, ground = seen.obstacles, seen.ground
     reach = len(ground.planes) * ground.cell / 2
     tops = _spread(frozen(hits), reach)
-    solid = [(each[~_are_ground(ground, tops, each, height)], height + _CLEARLY) for each, height in flat]
-    needed = [np.column_stack((each, np.full(len(each), height))) for each, height in solid]
-    scanned = _spread(frozen(np.concatenate([np.empty((0, 3)), *needed])), reach)
+    solid = [each._replace(points=each.points[~_are_ground(ground, tops, each.points, each.height)]) for each in flat]
+    planes, shadows = _behind(solid, (0.0,), reach), _behind(solid, _DEPTHS, reach)
 
-    def are_scanned(points: Array, heights: Array) -> Array:
-        plane = _read(scanned, points)
+    def are_above(grid: Array, points: Array, heights: Array) -> Array:
+        plane = _read(grid, points)
         return (plane > 0) & (heights > plane)
 
-    around, ranges = _read(tops, hits), np.hypot(hits[:, 0], hits[:, 1])
-    is_low, is_scanned, is_near = around < LOW, are_scanned(hits, around), ranges < sightings.REACH
-    tall = ~(is_low & is_near)
+    around, is_near = _read(tops, hits), np.hypot(hits[:, 0], hits[:, 1]) < sightings.REACH
+    is_low = around < LOW
+    is_scanned = are_above(planes, hits, around) | (are_above(shadows, hits, around) & ~is_low)
+    tall, new = ~(is_low & is_near), is_near & ~is_scanned
     scan = Scan(seen.stamp, _nearest(frozen(hits[tall]), is_scanned[tall]), -math.pi, math.tau / BEAMS, 0.0, reach)
-    places = places[~are_scanned(ground.pose.to_local(places[:, :2]), places[:, sightings.TOP])]
-    places = sightings.remembered(places, seen, hits[is_near & ~is_scanned], is_low[is_near & ~is_scanned])
+    places = places[~are_above(planes, ground.pose.to_local(places[:, :2]), places[:, sightings.TOP])]
+    places = sightings.remembered(places, seen, hits[new], is_low[new])
     return Findings(ground, frozen(tops, np.float32), scan, places, tuple(sightings.as_discs(places, room)))
 
 
@@ -75,6 +85,15 @@ def blind_zone(vehicle: Vehicle) -> float:
                 nearest = end * lidar.mounting.x + float((lidar.mounting.z * end * x[down] / -z[down]).min())
                 ends[end] = min(ends.get(end, math.inf), nearest - vehicle.length / 2 + _SECOND_RING)
     return max((each for each in ends.values() if each < sightings.REACH / 2), default=0.0)
+
+
+def _behind(flat: Sequence[FlatHits], depths: Sequence[float], reach: float) -> Array:
+    """A grid with the height from which on a thing that far behind a flat lidar's hit is that lidar's to track."""
+    rows = [np.empty((0, 3))]
+    for points, eye, height in flat:
+        beams = (points - eye) / np.maximum(np.hypot(*(points - eye).T), _CELL)[:, None]
+        rows += [np.column_stack((points + depth * beams, np.full(len(points), height + _CLEARLY))) for depth in depths]
+    return _spread(frozen(np.concatenate(rows)), reach)
 
 
 def _are_ground(ground: Ground, tops: Array, hits: Array, height: float) -> Array:

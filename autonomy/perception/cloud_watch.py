@@ -14,7 +14,7 @@ from autonomy.core.obstacle import Obstacle
 from autonomy.core.scan import Scan
 from autonomy.core.vehicle import Vehicle
 from autonomy.localization.dead_reckoning import DeadReckoning
-from autonomy.perception.cloud_obstacles import Findings, blind_zone, find
+from autonomy.perception.cloud_obstacles import Findings, FlatHits, blind_zone, find
 from autonomy.perception.ground import Tuning
 from autonomy.perception.segmentation import Segmented, Segmenter, blank, patience, seconds_for
 from autonomy.perception.sightings import NOTHING
@@ -33,7 +33,7 @@ class CloudWatch:
         self._last: Findings | None = None
         self._released = False
         self.findings: Findings | None = None
-        find(blank(vehicle, Tuning()), [(np.ones((1, 2)), 0.0)], NOTHING, 0.0)
+        find(blank(vehicle, Tuning()), [FlatHits(np.ones((1, 2)), (0.0, 0.0), 0.0)], NOTHING, 0.0)
 
     def update(self, observation: Observation, seen: Segmented | None) -> None:
         """Without `seen` it segments the clouds by itself. An operator's release makes it forget what it remembers."""
@@ -45,7 +45,11 @@ class CloudWatch:
         seen = seen or self._segmenter.update(observation)
         if seen and seen is not self._taken and self._job is None:
             scans = ((observation.sensors.get(name), height) for name, height in self._heights.items())
-            flat = [(self._hits(scan, seen.stamp), height) for scan, height in scans if isinstance(scan, Scan)]
+            flat = [
+                FlatHits(self._hits(scan, seen.stamp), scan.origin, height)
+                for scan, height in scans
+                if isinstance(scan, Scan)
+            ]
             places = self._last.places if self._last and not self._released else NOTHING
             self._job = self._start_job(find, seen, flat, places, self._room, latency=seconds_for(len(seen.points)))
             self._taken, self._released = seen, False

@@ -23,6 +23,7 @@ _LEAST_POINTS = 3  # on each level
 _MOST_BETWEEN = 0.25  # of the points around that lie between the levels; on a bank it is a third
 _THING = 0.3  # m above the ground; next to anything higher, a step is that thing's foot
 _SQUARE, _RIDGE, _SPACING = 0.2, 0.35, 0.45  # m: of the votes, of their smoothing, and of a line's points
+_STRAY = 0.25  # of the votes of the best place around; with fewer, noise lifted a point beside a kerb
 _LINK, _SHORTEST = 1.5, 1.5  # m: the widest gap in a line, and the shortest line
 
 X, Y, STEP, COUNT, FRAMES = range(5)  # a square's votes are a row: the mean of the first three, and how many
@@ -67,7 +68,9 @@ def lines(votes: Array, tuning: Tuning) -> tuple[KerbLine, ...]:
     sums = weighted.copy()
     np.add.at(sums, i, weighted[j])
     np.add.at(sums, j, weighted[i])
-    sums = sums[sums[:, FRAMES] >= tuning.frames]
+    strongest, (i, j) = sums[:, COUNT].copy(), tree.query_pairs(_AROUND + _SQUARE, output_type="ndarray").T
+    np.maximum.at(strongest, np.concatenate((i, j)), sums[np.concatenate((j, i)), COUNT])
+    sums = sums[(sums[:, FRAMES] >= tuning.frames) & (sums[:, COUNT] > _STRAY * strongest)]
     ridge = (sums[:, :COUNT] / sums[:, COUNT, None])[np.argsort(-sums[:, COUNT], kind="stable")]
     ridge = ridge[_spaced(ridge[:, :2])]
     found = (KerbLine(ridge[chain, :2], float(np.median(ridge[chain, STEP]))) for chain in _chains(ridge[:, :2]))
@@ -151,7 +154,7 @@ def _faces(
             continue
         low, high, road, stone = low / lows, high / highs, road / lows, stone / highs
         differs = max(road, stone) > contrast * min(road, stone)
-        if high - low > (faint_step if differs else step) and min(-low, high) > (high - low) / 5:
+        if high - low > (faint_step if differs else step) and min(-low, high) > (high - low) / 4:
             found[count, 0], found[count, 1], found[count, 2] = points[n, 0], points[n, 1], high - low
             count += 1
     return found[:count]
