@@ -44,9 +44,11 @@ FOLLOWER = {
     "expect": {"outcome": "success", "clearance": {"min": 0.3}, "lateral_error_max": {"max": 0.5}},
 }
 RANGES = ["world.obstacles.1.offset=0.8:3", "world.obstacles.1.radius=0.05:0.35", "world.obstacles.1.s=1:11"]
-# Half a second, beside a post that is too near in a tenth of the runs.
+# Half a second, beside a post that is too near in a fifth of the runs.
 SHORT = ["--set", "time_limit=0.5", "--set", "expect.outcome=time_limit", "--set", "world.obstacles.1.s=0.2"]
 SHORT += ["--vary", "world.obstacles.1.offset=0.6:1.5:10", "--vary", "inputs.speed=0.6:1.5:10", "--recordings", "2"]
+# Dask's own profiler and logs would otherwise fill up during the sweep, and hide what the sweep itself keeps.
+LEAN = {"DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False", "DASK_DISTRIBUTED__ADMIN__LOW_LEVEL_LOG_LENGTH": "100"}
 FLAT = 1.05
 SPEED_UP = 1.8
 
@@ -54,7 +56,7 @@ SPEED_UP = 1.8
 def start(folder: FilePath, *arguments: object) -> "subprocess.Popen[bytes]":
     command = [sys.executable, "-m", *map(str, arguments)]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    return subprocess.Popen(command, cwd=folder, env={**os.environ, **ONE_THREAD}, **quiet)
+    return subprocess.Popen(command, cwd=folder, env={**os.environ, **ONE_THREAD, **LEAN}, **quiet)
 
 
 class Cluster:
@@ -150,13 +152,13 @@ def rate(pool: Pool, runs: int) -> float:
 
 def scaling(folder: FilePath) -> bool:
     """Once the workers have started. One and two take turns, so that other load on the machine meets both."""
-    plan = make_plan(folder / "follower.yaml")
+    plan = make_plan("gap_laps")
     print("| runs a second | one worker | two | ratio | of each turn |\n|---|---|---|---|---|")
 
     def compare(name: str, one: Pool, two: Pool) -> bool:
         with closing(one), closing(two):
-            rate(one, 2), rate(two, 8)
-            turns = [(rate(one, 12), rate(two, 24)) for _ in range(3)]
+            rate(one, 1), rate(two, 4)
+            turns = [(rate(one, 4), rate(two, 8)) for _ in range(3)]
         alone, both = map(statistics.median, zip(*turns, strict=True))
         each = ", ".join(f"{fast / slow:.2f}" for slow, fast in turns)
         print(f"| {name} | {alone:.2f} | {both:.2f} | {both / alone:.2f} | {each} |", flush=True)

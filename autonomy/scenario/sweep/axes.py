@@ -40,7 +40,7 @@ class Axis:
         if not equals or not all(part for key in keys for part in key.split(".")):
             raise InputError.at(place, "this is not KEY=VALUES", _FORMS)
         if match := _RANGE.fullmatch(values):
-            return cls(",".join(keys), *_range(*match.groups(), place=place), written=text)
+            return cls(",".join(keys), *_range(match[1], match[2], match[3], place), written=text)
         if re.fullmatch(r"[-+\d.,:\s]*:[-+\d.,:\s]*", values):
             raise InputError.at(place, "this is neither a list nor a range", f"{_FORMS} Decimals take a point.")
         if not (choices := plain(parse_yaml(f"[{values}]", place))):

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from pathlib import Path as FilePath
-from typing import Any
+from typing import Any, cast
 
 from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 
@@ -50,7 +50,7 @@ class _Luggage(WorkerPlugin):
 
 def _run_trial(sweep: str, trial: Trial) -> tuple[Result, dict[str, str]]:
     with _one_run:
-        return get_worker().plugins[sweep].runner().run(trial), this_build()
+        return cast(_Luggage, get_worker().plugins[sweep]).runner().run(trial), this_build()
 
 
 class ClusterPool(Pool):
