@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from dataclasses import asdict
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -19,14 +20,30 @@ def referee(shared, scenario, out):
     )
 
 
-@pytest.mark.parametrize("theme", THEMES)
-def test_every_scenario_passes_and_the_referee_agrees(theme, shared, cli, tmp_path):
+def run_and_judge(theme, shared, cli, tmp_path):
     scenarios = sorted((shared / "acceptance" / theme).glob("*.yaml"))
     assert len(scenarios) > 1
     result = cli("run", *scenarios, "--out", "runs", timeout=900)
     assert result.returncode == 0, result.stdout + result.stderr
     faults = {file.stem: referee(shared, file, tmp_path / "runs" / file.stem)["faults"] for file in scenarios}
     assert {name: found for name, found in faults.items() if found} == {}
+
+
+@pytest.mark.parametrize("theme", THEMES)
+def test_every_scenario_passes_and_the_referee_agrees(theme, shared, cli, tmp_path):
+    run_and_judge(theme, shared, cli, tmp_path)
+
+
+def test_the_shuttles_scenarios_pass_and_the_fleet_log_tells_their_story(shared, cli, tmp_path):
+    run_and_judge("shuttle", shared, cli, tmp_path)
+    lines = [json.loads(line) for line in (tmp_path / "runs/goto/fleet.jsonl").read_text(encoding="utf-8").splitlines()]
+    statuses = [line["message"]["attributes"]["mission_status"] for line in lines]
+    story = [told for told, _ in groupby((each["mission_id"], each["state"]) for each in statuses if each)]
+    ends = {"m1": "completed", "m3": "completed", "m4": "interrupted"}
+    assert story == [(name, state) for name, end in ends.items() for state in ("pending", "processing", end)]
+    assert statuses[0] is None
+    assert {round(line["t"], 3) for line in lines} >= set(np.arange(0, 135, 0.5).tolist())
+    assert len(lines) <= 270 + 9
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -5,6 +5,7 @@ from autonomy import InputError, load_scenario
 from autonomy.core import messages
 from autonomy.core.messages import Message
 from autonomy.engine.registry import Registry
+from autonomy.recording.replay import replay
 from autonomy.scenario.run import Run
 
 WIDE, NARROW = {"left": 5.25, "right": 1.75}, {"left": 1.75, "right": 1.75}
@@ -189,7 +190,9 @@ def test_lagging_steering_tracks_a_slalom_within_its_limits(simulate):
     assert np.abs(rates).max() <= 0.3 + 1e-9 and np.abs(np.diff(rates)).max() * 20 <= 1 + 1e-9
 
 
-def test_a_drive_among_listed_objects_replays_exactly(simulate, cli, tmp_path):
-    simulate("road", time_limit=3, out=tmp_path / "run", **road([PEDESTRIAN | {"s": 30}]))
-    result = cli("replay", tmp_path / "run/run.mcap")
-    assert result.returncode == 0, result.stdout + result.stderr
+def test_a_drive_among_listed_objects_replays_exactly(tmp_path):
+    written = road([PEDESTRIAN | {"s": 30}]) | {"tree": "road", "time_limit": 3}
+    with Run(load_scenario(written, plugins=LEAVES), tmp_path) as run:
+        while not run.finished:
+            run.step()
+    assert replay(tmp_path / "run.mcap").identical

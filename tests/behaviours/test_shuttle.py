@@ -1,4 +1,3 @@
-import json
 import math
 from itertools import groupby
 
@@ -9,11 +8,13 @@ from autonomy.core import messages, service
 from autonomy.core.errors import InputError
 from autonomy.core.georeference import Georeference
 from autonomy.core.messages import Message
+from autonomy.engine.registry import Registry
 from autonomy.recording.replay import replay
 from autonomy.scenario.loader import load_scenario
-from autonomy.scenario.run import Run, run_scenario
+from autonomy.scenario.run import Run
 
 LANE = {"left": 1.75, "right": 1.75}
+LEAVES = Registry()
 STRAIGHT = [[0, 0], [40, 0]]
 BENDS = [[x, 3 * math.sin(x / 7)] for x in np.arange(0, 44.5, 0.5).tolist()]
 RAN, BROKE = ["pending", "processing", "completed"], ["pending", "processing", "interrupted"]
@@ -74,7 +75,7 @@ def stepped(inputs, seconds, due, start=(0, 0, 0), sets=(), out=None):
     """The ticks and true states of a run whose tree hears `due`, which lists messages by tick."""
     written = {"vehicle": "ez10", "tree": "shuttle", "inputs": inputs, "world": {"start": start}, "time_limit": seconds}
     ticks, truth = [], []
-    with Run(load_scenario(written, sets), out) as run:
+    with Run(load_scenario(written, sets, plugins=LEAVES), out) as run:
         while not run.finished:
             truth.append(run.simulator.state)
             ticks.append(run.step(due.get(len(ticks), ())))
@@ -129,6 +130,13 @@ def test_it_steps_aside_on_the_side_that_has_room_in_either_direction_and_after_
     assert (run.metrics.lane_violations, run.metrics.guard_interventions) == (0, 0)
 
 
+def test_it_yields_to_somebody_who_crosses_from_one_lidars_view_into_the_others_and_then_arrives(serve):
+    walker = {"at": [9, -4], "velocity": [0, 1.3], "radius": 0.3}
+    run = serve([(0, order("m", 2))], 14, [[0, 0], [12, 0]], world={"obstacles": [walker]})
+    assert states(run.ticks) == {"m": RAN}
+    assert run.metrics.clearance > 1 and run.metrics.guard_interventions == 0
+
+
 def test_walls_beside_the_lane_that_are_on_no_map_do_not_slow_it(serve, room):
     street = room((50, 10), [(10, 7.2, 45, 7.6), (10, 2.4, 45, 2.8)], resolution=0.1)
     run = serve([(0, order("m", 2))], 9, [[4, 5], [44, 5]], world={"map": street})
@@ -172,7 +180,7 @@ def test_after_a_restart_the_broken_mission_is_interrupted_and_does_not_run_agai
     assert states(ticks) == {"m": ["interrupted"], "n": ["pending", "processing"]}
     assert truth[10].x == 0 < truth[-1].x
     assert sent(ticks, service.MEMORY)[-1] == {"mission_ids": ["m", "n"], "last_state": "processing"}
-    assert replay(tmp_path / "run.mcap").difference is None
+    assert replay(tmp_path / "run.mcap").identical
 
 
 def test_stations_in_degrees_are_served_and_the_route_is_longitude_and_latitude():
@@ -214,16 +222,6 @@ def test_a_thousand_random_orders_cancels_and_mode_switches_break_no_rule():
         state = tick.writes.get("mission_state", state)
         assert state == "processing" or (tick.command.speed == 0 and abs(true.speed) < 0.03), tick.observation.time
         assert tick.error is None
-
-
-def test_the_fleet_log_of_the_acceptance_run_tells_its_story(shared, tmp_path):
-    run_scenario(load_scenario(shared / "acceptance/shuttle/goto.yaml"), tmp_path)
-    lines = [json.loads(line) for line in (tmp_path / "fleet.jsonl").read_text(encoding="utf-8").splitlines()]
-    story = told(line["message"]["attributes"] for line in lines)
-    assert {name: list(each) for name, each in story.items()} == {"m1": RAN, "m3": RAN, "m4": BROKE}
-    assert lines[0]["message"]["attributes"]["mission_status"] is None
-    assert {round(line["t"], 3) for line in lines} >= set(np.arange(0, 135, 0.5).tolist())
-    assert len(lines) <= 270 + 9
 
 
 def test_go_to_crosses_a_map_to_a_named_place(simulate, room):
