@@ -121,9 +121,9 @@ def brakes(tick: Tick, before: Tick, vehicle: Vehicle) -> bool:
 
 def verdict(label: str, fault: Fault, ticks: list[Tick], speed: float, vehicle: Vehicle) -> str | None:
     """`ticks` are those of the fault, after the one before it. `speed` is the true one at its start."""
-    if label not in STOPPING:
-        return None
     name = str(fault.sensor)
+    if label not in STOPPING or not vehicle.sensors[name].required:
+        return None
     deadline = ticks[1].observation.time + vehicle.sensors[name].timeout + vehicle.period
     first = max(n for n, tick in enumerate(ticks) if tick.observation.time <= deadline + ROUNDING)
     if ticks[-1].observation.time + vehicle.period < deadline:

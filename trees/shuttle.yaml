@@ -16,6 +16,7 @@ inputs:
   on_link_loss: {type: str, default: finish, choices: [finish, stop], doc: What a lost fleet link does to a mission.}
   on_mission: {type: bool, default: false, doc: Report the manager's state `processing` as `on_mission`.}
   map: {type: map, default: null, doc: "A map to localise on. Its walls are not obstacles."}
+  taught_route: {type: visual_route, default: null, doc: A route taught by camera to localise on.}
   start: {type: pose, default: null, doc: A guess at where the vehicle starts on the map.}
   risk_grid: {type: bool, default: false, doc: Also slow for the risk that a dynamic grid shows.}
   roadside_units:
@@ -31,7 +32,7 @@ root:
           force_success:
             do:
               reactive_sequence:
-                - localize: {map: $map, start: $start, search_speed: 0}
+                - localize: {map: $map, route: $taught_route, start: $start, search_speed: 0}
                 - find_obstacles: {map: $map, confirm_motion: true}
                 - add_roadside_objects: {units: $roadside_units}
                 - reactive_fallback:
