@@ -155,7 +155,7 @@ def one_run(name: str, seed: int, number: int, tally: Tally, out: FilePath | Non
             ticks.append(run.step(first_messages(run) if not ticks else ()))
         report, tree = run.finish(), run.runtime.tree
     tally.reached |= {node.place.file.stem for node in tree.root.walk() if node.place.file}
-    row, label, finds = tally.by_tree[f"`{tree.file.stem if tree.file else base.name}` on `{vehicle.name}`"], "", []
+    row, label, finds = tally.by_tree[f"`{tree.file.stem if tree.file else name}` on `{vehicle.name}`"], "", []
     for label_, event in faults:
         start = math.ceil(event["at"] * vehicle.rate - ROUNDING)
         if start >= len(ticks):
