@@ -6,6 +6,7 @@ inputs:
   stretch: {type: path, doc: "The line, in the order of travel."}
   pose: {type: pose}
   obstacles: {type: any, default: null, doc: As from `find_obstacles`.}
+  movers: {type: any, default: null, doc: As from `dynamic_grid`.}
   reverse: {type: bool, default: false}
   speed: {type: float, default: null, min: 0, doc: "Top speed, m/s. By default the vehicle's cruise speed."}
   clearance: {type: float, default: 0.5, min: 0, doc: "Kept beside what it passes, m."}
@@ -17,6 +18,7 @@ root:
     - ramp_speed: $speed
     - avoid_obstacle: {path: $stretch, clearance: $clearance, detour: $detour}
     - adaptive_cruise: {path: $detour, clearance: $clearance, standstill_gap: $gap}
+    - slow_for_risk: {path: $detour, speed: $speed}
     - reactive_fallback:
         - within_boundaries: {path: $stretch}
         - emergency_stop: {reason: boundary violation}
