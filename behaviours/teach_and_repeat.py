@@ -29,6 +29,7 @@ from autonomy.vision.teaching import Unteachable, build_route, teaching_seconds
 VISUAL_ROUTE = ValueType("visual_route", VisualRoute, read=read_visual_route)
 
 _log = logging.getLogger(__name__)
+_RECENT = 0.5  # s; a pose older than this says little about where the vehicle is
 _WINDOW = 3.0  # vehicle lengths along the path within which the vehicle is looked for
 
 
@@ -96,14 +97,14 @@ class TeachRoute(Leaf):
             self._job = self.start_job(_built, lesson, self.start, self._file, latency=teaching_seconds(lesson))
             self._building = True
         elif shots := self._shutter.take(self.images):
-            if pose := self._pose_on_the_map():
-                here = self._reckoning.pose_at(self.observation.time)
-                shots = [each._replace(pose=pose.compose(each.odometry.relative_to(here))) for each in shots]
+            shots = [each._replace(pose=self._on_the_map(each.odometry)) for each in shots]
             self._job = self.start_job(lesson.add, *shots, latency=sum(each.seconds for each in shots))
 
-    def _pose_on_the_map(self) -> Pose | None:
+    def _on_the_map(self, odometry: Pose) -> Pose | None:
         key = getattr(self.spec.arguments["pose"], "name", None)
-        return self.pose if key and self.pose and self.context.blackboard.age(key) <= 0 else None
+        if key is None or self.pose is None or (age := self.context.blackboard.age(key)) > _RECENT:
+            return None
+        return self.pose.compose(odometry.relative_to(self._reckoning.pose_at(self.observation.time - age)))
 
     def _conclude(self, job: Job[VisualRoute]) -> Status:
         self._lesson, self._building = None, False

@@ -72,7 +72,7 @@ class VisualRoute:
         for name, (written, refined) in self.mountings.items():
             turn = np.linalg.norm(steps_of(np.linalg.inv(written.matrix) @ refined.matrix)[3:])
             if turn > _ASKEW:
-                yield f"`{name}` is turned {np.degrees(turn):.1f}° from its `mounting`. The route allows for that."
+                yield f"`{name}` seems turned {np.degrees(turn):.1f}° from its `mounting`. The route allows for that."
 
     def describe(self) -> dict[str, object]:
         return {

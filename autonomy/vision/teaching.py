@@ -20,6 +20,7 @@ from autonomy.vision.ties import find_ties
 SHORTEST = 2.0  # spacings
 _ROUGH, _FINE = (8.0, 4.0, 2.0, 2.0), (1.0, 1.0, 1.0, 1.0, 1.0)  # pixels at which a sighting counts half, step by step
 _OUTLIER = 2.0  # pixels
+_LEAST_AGREEMENT = 0.5  # the share of sightings that must end up within that
 _FARTHEST = 300.0  # spacings; a landmark with no parallax is put there
 _TRUSTED_TURN = 0.03  # rad; where odometry is less sure than this, the pictures give the first guess of a turn
 _FEWEST_PAIRS = 15
@@ -47,6 +48,14 @@ def build_route(
     keyframes, spacing = lesson.keyframes, lesson.error.spacing
     if max((each.odometry.distance_to(keyframes[0].odometry) for each in keyframes), default=0) < SHORTEST * spacing:
         raise Unteachable(f"the vehicle went less than {SHORTEST * spacing:g} m while a camera could see")
+    try:
+        return _route(lesson, *_adjusted(lesson, start, progress))
+    except (np.linalg.LinAlgError, RuntimeError):  # the second is SuperLU's word for a singular matrix
+        raise Unteachable("the pictures and the odometry do not fit together") from None
+
+
+def _adjusted(lesson: Lesson, start: Pose, progress: Callable[[float], None]) -> tuple[Bundle, Array]:
+    keyframes, spacing = lesson.keyframes, lesson.error.spacing
     bundle, rows = _first_guess(lesson, start)
     for number, tolerance in enumerate(_ROUGH):
         progress(number / (len(_ROUGH) + len(_FINE)))
@@ -63,7 +72,9 @@ def build_route(
     for number, tolerance in enumerate(_FINE, len(_ROUGH)):
         progress(number / (len(_ROUGH) + len(_FINE)))
         bundle = bundle.adjusted(tolerance)
-    return _route(lesson, *_without_outliers(bundle, rows, _OUTLIER))
+    if (bundle.errors() < _OUTLIER).mean() < _LEAST_AGREEMENT:
+        raise Unteachable("the pictures and the odometry do not fit together")
+    return _without_outliers(bundle, rows, _OUTLIER)
 
 
 def _first_guess(lesson: Lesson, start: Pose) -> tuple[Bundle, Array]:

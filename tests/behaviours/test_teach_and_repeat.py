@@ -89,6 +89,17 @@ def test_the_cameras_keep_the_pose_where_the_lidar_does_not_fit_its_map(repeat, 
     assert run.ticks[-1].pose == pytest.approx((*ARC[4], 0.17), abs=0.05)
 
 
+def test_a_pose_sensor_lays_the_route_on_its_map_and_finish_ends_the_lesson(simulate):
+    vehicle, line = {**ROBOT, "sensors": {"eye": ROBOT["sensors"]["eye"]}}, [[20, 5], [20, 6], [20, 6.5]]
+    drive = {"sequence": [{"subtree": {"tree": "follow_path", "inputs": {"path": line}}}, {"set": {"done": True}}]}
+    steps = [{"teach_route": {"pose": "$pose", "finish": "$done", "spacing": 0.3}}, "localize", drive]
+    tree = {"inputs": {"done": {"type": "bool", "default": False}}, "root": {"parallel": steps}}
+    run = simulate(tree, vehicle, world={"start": [20, 5, math.pi / 2]})
+    (route,) = (tick.writes["route"] for tick in run.ticks if "route" in tick.writes)
+    assert run.report.outcome == "success"
+    assert route.path.points[[0, -1]] == pytest.approx(np.array(line)[[0, -1]], abs=0.06)
+
+
 def test_a_route_needs_a_camera(taught):
     with pytest.raises(InputError, match="a `route` needs a sensor of kind `camera`"):
         load_tree("repeat_route", {"route": str(taught / "route.npz")}, vehicle=load_vehicle("ez10"))

@@ -57,7 +57,7 @@ def test_a_drive_that_turns_back_gives_the_rear_cameras_mounting():
     route = build_route(drive(ABOUT_TURN, {**MOUNTINGS, "rear": askew})[0])
     error = steps_of(np.linalg.inv(MOUNTINGS["rear"].matrix) @ route.mounting_of("rear", askew).matrix)
     assert np.linalg.norm(error[:3]) < 0.03 and np.linalg.norm(error[3:]) < 0.01
-    assert "`rear` is turned 3." in " ".join(route.warnings())
+    assert "`rear` seems turned 3." in " ".join(route.warnings())
     assert route.mounting_of("rear", MOUNTINGS["rear"]) == MOUNTINGS["rear"]
 
 
@@ -69,6 +69,13 @@ def test_the_path_leaves_out_where_the_driver_backed_up():
 def test_a_vehicle_that_hardly_moved_teaches_nothing():
     with pytest.raises(Unteachable, match="less than 2 m"):
         build_route(drive([(0.5, 0.0)])[0])
+
+
+def test_odometry_that_leaps_about_teaches_nothing():
+    lesson, *_ = drive(BEND)
+    lesson.keyframes[:] = [each._replace(odometry=Pose(1e9 * (n % 3), 0, n)) for n, each in enumerate(lesson.keyframes)]
+    with pytest.raises(Unteachable):
+        build_route(lesson)
 
 
 def test_real_frames_between_the_taught_ones_are_placed(shared):
