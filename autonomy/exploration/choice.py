@@ -73,7 +73,7 @@ def best_tour(
     kept = kept[terrain.costs[kept[:, 0], kept[:, 1]] != BLOCKED]
     places = np.vstack((kept, viewpoints_of(terrain)))
     sees = np.isfinite(sight_lines(terrain, places, targets[~awaited], ranges[~awaited]))
-    useful = sees.any(axis=1)
+    useful = np.asarray(sees.any(axis=1))
     if not useful.any():
         return places[:0], bool(awaited.any())
     places, sees, count = places[useful], sees[useful], int(useful[: len(kept)].sum())

@@ -58,7 +58,7 @@ class _Tour:
     def slide(self) -> None:
         """A stop may take any place in the order as it does so."""
         for stop in list(self.stops):
-            able = self._sees[:, self._seen_only_by(stop)].all(axis=1)
+            able = np.asarray(self._sees[:, self._seen_only_by(stop)].all(axis=1))
             others = [other for other in self.stops if other != stop]
             able[others] = False
             detours = self._detours(others)

@@ -31,7 +31,8 @@ def cheapest_way(costs: Array, start: tuple[int, int], goal: tuple[int, int], gr
         return None
     # numpy leaves the pages untouched that the search never comes to, which numba's own `zeros` would not.
     marks, spent = np.zeros(costs.shape, np.uint8), np.empty(costs.shape, np.float32)
-    way = _search(_as_bytes(costs), marks, spent, *map(int, (*start, *goal)), float(greed))
+    row, column, goal_row, goal_column = map(int, (*start, *goal))
+    way = _search(_as_bytes(costs), marks, spent, row, column, goal_row, goal_column, float(greed))
     return way[::-1] if len(way) else None
 
 
