@@ -21,11 +21,11 @@ from autonomy.engine.node import RUNNING, SUCCESS
 from autonomy.engine.ports import param, reads, writes
 from autonomy.engine.spec import NodeSpec
 from autonomy.localization.dead_reckoning import DeadReckoning
-from autonomy.perception import dynamic_grid
-from autonomy.perception.cloud_watch import CloudWatch
+from autonomy.perception import dynamic_grid, ground
 from autonomy.perception.dynamic_grid import Tuning, updated
+from autonomy.perception.evidence import flattened
 from autonomy.perception.movers import Movers, movers_in
-from autonomy.perception.segmentation import Segmented
+from autonomy.perception.segmentation import Segmented, Segmenter
 from autonomy.roads import risk
 from autonomy.roads.detour import Cursor
 
@@ -78,7 +78,7 @@ class DynamicGrid(Leaf):
         self._tuning = tuning = Tuning(self.size, self.cell, self.particles, self.top_speed, self.agility)
         self._reckoning = DeadReckoning(self.vehicle)  # its frame does not jump, as a localiser's may
         from_clouds = self.source != "scan" and self.vehicle.has("cloud")
-        self._clouds = CloudWatch(self.vehicle, self.start_job) if from_clouds else None
+        self._clouds = Segmenter(self.vehicle, ground.Tuning(), self.start_job) if from_clouds else None
         self._latency = _SECONDS_A_CELL * tuning.side**2 + _SECONDS_A_PARTICLE * tuning.particles
         blank = dynamic_grid.DynamicGrid.blank(tuning)
         self._last = trial = _Result(blank, movers_in(blank))
@@ -93,8 +93,7 @@ class DynamicGrid(Leaf):
             self._reckoning.update(odometry)
         if self._job and self._job.done:
             self._last, self._job = self._job.result, None
-        new = [scan for scan in self._scans() if scan.stamp > self._last.grid.stamp]
-        if new and self._job is None:
+        if new := self._new_scans():
             scans, seed = [(scan, self._reckoning.pose_at(scan.stamp)) for scan in new], self.random.integers(2**62)
             self._job = self.start_job(_next, self._last, scans, self._tuning, int(seed), latency=self._latency)
         if observation.time - self._last.grid.stamp > _STALE:
@@ -104,11 +103,13 @@ class DynamicGrid(Leaf):
         self._publish(self.pose.compose(self._reckoning.pose_at(observation.time).inverse()), observation.time)
         return SUCCESS
 
-    def _scans(self) -> list[Scan]:
+    def _new_scans(self) -> list[Scan]:
+        """None while the last are still being worked in."""
+        after = math.inf if self._job else self._last.grid.stamp
         if self._clouds is None:
-            return self.observation.scans
-        self._clouds.update(self.observation, self.segmented)
-        return [self._clouds.findings.scan] if self._clouds.findings else []
+            return [scan for scan in self.observation.scans if scan.stamp > after]
+        seen = self.segmented or self._clouds.update(self.observation)
+        return flattened(seen) if seen and seen.stamp > after else []
 
     def _publish(self, frame: Pose, now: float) -> None:
         self.movers = movers = self._last.movers.moved_into(frame, now)

@@ -9,9 +9,25 @@ from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose
 from autonomy.core.kernel import kernel
 from autonomy.core.scan import Scan
+from autonomy.perception.segmentation import Segmented
 
 UNSEEN, EMPTY, HIT = 0, 1, 2
 _BESIDE_A_HIT = 3
+_BEAMS = 720  # of a scan that is made of a cloud
+
+
+def flattened(seen: Segmented) -> list[Scan]:
+    """For each 3D lidar, the nearest obstacle in each direction. One that shows only ground is free."""
+    scans, reach = [], len(seen.ground.planes) * seen.ground.cell / 2
+    for turn in seen.turns:
+        own = slice(turn.first, turn.end)
+        x, y = (seen.points[own, :2] - (turn.x, turn.y)).T
+        beams = np.rint(np.arctan2(y, x) * _BEAMS / math.tau).astype(int) % _BEAMS
+        ranges, standing = np.full(_BEAMS, np.nan), seen.is_obstacle[own]
+        ranges[beams[seen.is_ground[own]]] = np.inf
+        np.fmin.at(ranges, beams[standing], np.hypot(x[standing], y[standing]))
+        scans.append(Scan(seen.stamp, ranges, 0.0, math.tau / _BEAMS, 0.0, reach, (turn.x, turn.y)))
+    return scans
 
 
 def evidence(scans: Sequence[tuple[Scan, Pose]], corner: tuple[float, float], cell: float, side: int) -> Array:
