@@ -55,7 +55,8 @@ def _check_reader(parser: Parser, reader: Use, writers: list[Use]) -> Iterator[P
 
 
 def check_nodes(parser: Parser, root: NodeSpec, vehicle: Vehicle | None) -> Iterator[Problem]:
-    """Each node against the vehicle, and by its own rules."""
+    """Each node against the vehicle, and by its own rules. A fault of an input that several nodes read is told once."""
+    told: set[tuple[str, str]] = set()
     for spec in root.walk():
         for kind in spec.node.needs:
             if vehicle and not vehicle.has(kind):
@@ -63,7 +64,10 @@ def check_nodes(parser: Parser, root: NodeSpec, vehicle: Vehicle | None) -> Iter
                 yield Problem(spec.place, cause, "Add one under `sensors:` in the vehicle file, or use another leaf.")
         yield from filter(None, (missing_extra(extra, f"`{spec.kind}`", spec.place) for extra in spec.node.extras))
         if len(spec.arguments) == len(spec.node.ports):
-            yield from spec.node.check(spec, _known(spec, parser.initial), vehicle)
+            for problem in spec.node.check(spec, _known(spec, parser.initial), vehicle):
+                if (words := (problem.cause, problem.remedy)) not in told:
+                    told.add(words)
+                    yield problem
 
 
 def _known(spec: NodeSpec, initial: dict[str, Any]) -> dict[str, Any]:
