@@ -6,6 +6,7 @@ from concurrent.futures import wait
 from pathlib import Path as FilePath
 from typing import Any, Literal
 
+import numpy as np
 from py_trees.common import Status
 
 from autonomy.core.geometry import Pose, wrap_angle
@@ -134,8 +135,8 @@ class TaughtPath(Leaf):
 
     def prepare(self) -> None:
         self._chosen: tuple[VisualRoute, str] | None = None
-        self._time = -math.inf
-        Path([(0.0, 0.0), (1.0, 0.0)]).match(0.0, 0.0)  # type: ignore[arg-type]
+        self._path, self._s, self._reverse, self._time = Path(np.eye(2)), 0.0, False, -math.inf
+        self._path.match(0.0, 0.0)
 
     def update(self) -> Status:
         pose, window = self.pose, _WINDOW * self.vehicle.length

@@ -45,8 +45,8 @@ class Lens:
             return None
         if across == down == 1:
             return self
-        centre = {"cx": (self.cx + 0.5) * across - 0.5, "cy": (self.cy + 0.5) * down - 0.5}
-        return replace(self, width=width, height=height, fx=self.fx * across, fy=self.fy * down, **centre)
+        cx, cy = (self.cx + 0.5) * across - 0.5, (self.cy + 0.5) * down - 0.5
+        return replace(self, width=width, height=height, fx=self.fx * across, fy=self.fy * down, cx=cx, cy=cy)
 
     def as_info(self) -> tuple[str, list[float], list[float], list[float], list[float]]:
         """The distortion model, D, K, R and P of a CameraInfo."""
@@ -80,7 +80,8 @@ class Lens:
 
     def shows(self, pixels: Array, margin: float = 0.0) -> Array:
         """Whether each of pixels (…, 2) is at least `margin` inside the picture."""
-        return ((pixels >= margin) & (pixels <= (self.width - 1 - margin, self.height - 1 - margin))).all(-1)
+        inside = (pixels >= margin) & (pixels <= (self.width - 1 - margin, self.height - 1 - margin))
+        return inside[..., 0] & inside[..., 1]
 
     @cached_property
     def _reach(self) -> float:

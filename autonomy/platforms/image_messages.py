@@ -66,10 +66,10 @@ def read_info(message: Any) -> Lens | None:
         return None
     if message.distortion_model not in _MODELS or any(d[8:]):
         raise ValueError(f"its distortion model `{message.distortion_model}` is none of {', '.join(_MODELS[1:])}")
-    roi, numbers = message.roi, [float(k[index]) for index in (0, 4, 2, 5)]
-    size = int(roi.width or message.width), int(roi.height or message.height)
-    centre = numbers[2] - roi.x_offset, numbers[3] - roi.y_offset
-    return Lens(*size, *numbers[:2], *centre, tuple(map(float, d[:8])), message.distortion_model == "equidistant")  # type: ignore[call-arg]
+    roi, (fx, fy, cx, cy) = message.roi, (float(k[index]) for index in (0, 4, 2, 5))
+    width, height = int(roi.width or message.width), int(roi.height or message.height)
+    distortion, fisheye = tuple(map(float, d[:8])), message.distortion_model == "equidistant"
+    return Lens(width, height, fx, fy, cx - int(roi.x_offset), cy - int(roi.y_offset), distortion, fisheye)
 
 
 def write_info(message: Any, lens: Lens) -> None:

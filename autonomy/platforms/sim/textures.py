@@ -66,7 +66,8 @@ def facade(random: np.random.Generator, width: float, height: float) -> Array:
             paint(left, bottom, across, up, random.uniform(25, 80))
             paint(left, bottom + up * random.uniform(0.4, 1.0), across * random.uniform(0.3, 1), up / 8, 170.0)
     for _ in range(round(width)):
-        paint(random.uniform(0, width), random.uniform(0, 2.5), *random.uniform(0.2, 1.0, 2), random.uniform(0, 255, 3))
+        left, bottom, across, up = random.uniform((0, 0, 0.2, 0.2), (width, 2.5, 1.0, 1.0))
+        paint(left, bottom, across, up, random.uniform(0, 255, 3))
     return picture.clip(0, 255).astype(np.uint8)
 
 
