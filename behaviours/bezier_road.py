@@ -100,6 +100,8 @@ class LearnSpeeds(Leaf):
     bend_speeds: np.ndarray = writes("bend_speeds", "The factor at each point of the road.")
 
     def prepare(self) -> None:
+        self._s: float | None = None
+        self._written: np.ndarray | None = None
         self._given: Path | None = None
         if self.road is not None:
             self._take(self.road)
@@ -124,5 +126,4 @@ class LearnSpeeds(Leaf):
     def _take(self, road: Path) -> None:
         learning = Learning(self.margin, self.grip * GRAVITY, self.step, self.lowest, self.highest)
         self._given, self._speeds = road, BendSpeeds(_with_widths(road, self.vehicle), learning)
-        self._s: float | None = None
-        self._written: np.ndarray | None = None
+        self._s = self._written = None

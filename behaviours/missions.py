@@ -50,7 +50,9 @@ class Missions(AmongStations):
         super().prepare()
         self._ledger, self._link_lost = Ledger(), False
         self._progress = Progress(self.vehicle, self.georeference, None)
-        self._due, self._reported, self._remembered = -np.inf, (), (None, None)
+        self._due = -np.inf
+        self._reported: tuple[object, ...] = ()
+        self._remembered: tuple[object, object] = (None, None)
         self._mark = Mark("points", np.array([(each.x, each.y) for each in self.placed]))
         line_string(np.zeros((2, 2)), self.georeference)  # imports the projection now, and not in a tick
 

@@ -58,7 +58,7 @@ class RrtStar(Leaf):
     def update(self) -> Status:
         if self._job and self._job.done:
             self._ahead.take(self._job.result, self.observation.time - self._asked)
-            self._job, self._tree = None, Mark("segments", self._job.result.edges)
+            self._tree, self._job = Mark("segments", self._job.result.edges), None
         self._ahead.advance(self.path, self.pose, self.observation.time)
         if self._job is None and self.observation.time - self._asked >= self.period:
             self._ask()

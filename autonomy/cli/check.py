@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from autonomy.cli.options import Json, Plugins
+from autonomy.core.errors import InputError, Problem
 
 
 def command(
@@ -14,12 +15,12 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Find what is wrong with trees, scenarios and vehicles, without running them."""
-    from autonomy.core.errors import InputError, Place
+    from autonomy.core.errors import Place
     from autonomy.formats.vehicle_file import load_vehicle
     from autonomy.scenario.checking import check_file, files_named
 
     car = load_vehicle(vehicle) if vehicle else None
-    problems = []
+    problems: list[Problem] = []
     for name in names:
         try:
             found = {file: check_file(file, car, plugin or ()) for file in files_named(name)}

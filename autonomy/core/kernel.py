@@ -3,9 +3,9 @@
 import functools
 import threading
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
 
 _lock = threading.RLock()
 _dispatchers: list[Any] = []
@@ -38,7 +38,7 @@ def _jit(function: Any) -> Any:
 
     if not _dispatchers:
         _listen()
-    options = {"nogil": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
         # Numba caches beside the source, or in the user's cache folder if that is read-only.
         dispatcher = numba.njit(cache=True, **options)(function)
@@ -72,10 +72,10 @@ def loaded_kernels() -> set[str]:
     return {f"{each.__module__}.{each.__name__}{types}" for each in _dispatchers for types in each.signatures}
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Callable[..., Result]) -> Callable[..., Result]:
     """Make `function` a cached, GIL-free numba kernel that takes positional arguments.
 
     Compiling takes far longer than a tick: whoever calls a kernel while driving calls it once during set-up,
     with the same argument types. The cache follows the kernel's own file only, so keep its callees there too.
     """
-    return cast(Function, _Kernel(function))
+    return _Kernel(function)

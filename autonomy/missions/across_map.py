@@ -76,7 +76,7 @@ class MapPlanner:
             return False
         outline = _OUTLINE * (vehicle.length, vehicle.width)
         swept = [
-            Pose(*point, heading).to_world(outline) for point, heading in zip(path.points, path.headings, strict=True)
+            Pose(x, y, heading).to_world(outline) for (x, y), heading in zip(path.points, path.headings, strict=True)
         ]
         return bool(self._clearance.at(np.array(swept[1:])).min() > vehicle.guard.side_margin)
 

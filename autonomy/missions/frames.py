@@ -39,7 +39,7 @@ def read_frame(frame: Any, stations: Sequence[Station]) -> Order | Cancel:
     kind, mission_id = frame.get("type"), frame.get("mission_id")
     if kind not in ("mission", "cancel_mission"):
         raise Refused("the frame has no `type`" if kind is None else f"the type {quoted(kind)} is unknown")
-    if not is_mission_id(mission_id):
+    if mission_id is None or not is_mission_id(mission_id):
         what = "missing" if mission_id is None else quoted(mission_id)
         raise Refused(f"the `mission_id` of a `{kind}` is {what}; it takes a text of 1 to {LONGEST_ID} characters")
     if kind == "cancel_mission":

@@ -79,7 +79,8 @@ def fit(
     for visit in range(PASSES):
         for index in order:
             i, j = index // size, index % size
-            prior, count = _NONE, 0
+            prior: tuple[float, ...] = _NONE
+            count = 0
             for di, dj in ((1, 0), (-1, 0), (0, 1), (0, -1)):
                 if 0 <= i + di < size and 0 <= j + dj < size and told[i + di, j + dj, 0] > 0:
                     prior, count = _plus(prior, _moved(_at(told, i + di, j + dj), di * cell, dj * cell), 1.0), count + 1

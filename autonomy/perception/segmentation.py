@@ -80,8 +80,8 @@ def segment(
     roof = vehicle.height or max(turn.z for turn in turns)
     in_reach = points[:, 0] ** 2 + points[:, 1] ** 2 < tuning.reach**2
     is_obstacle = (heights >= tuning.step) & (heights < roof + HEADROOM) & in_reach
-    arrays = (frozen(each, each.dtype) for each in (points, heights, is_ground, is_obstacle))
-    return Segmented(stamp, *arrays, ground, turns)  # type: ignore[call-arg]
+    points, heights, is_ground, is_obstacle = (frozen(a, a.dtype) for a in (points, heights, is_ground, is_obstacle))
+    return Segmented(stamp, points, heights, is_ground, is_obstacle, ground, turns)
 
 
 def seconds_for(points: int) -> float:

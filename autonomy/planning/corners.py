@@ -78,9 +78,10 @@ def widened(line: Path, vehicle: Vehicle) -> tuple[Path, Array]:
     widths = line.interpolate(line.widths, along) + offsets * (-1, 1)
     # Where it cuts a corner, it faces the inner edge at a slant, and so has more room than its offset would leave.
     for row, side in np.argwhere(offsets * (1, -1) > _CUTTING / lock).tolist():
-        sign, pose = 1 - 2 * side, Pose(*wide.points[row], wide.headings[row])
+        sign, pose = 1 - 2 * side, Pose(wide.points[row, 0], wide.points[row, 1], wide.headings[row])
         for _ in range(_PROBES):
-            edge = line.match(*pose.to_world((0.0, sign * widths[row, side])), along[row], REACH / lock)
+            x, y = pose.to_world((0.0, sign * widths[row, side]))
+            edge = line.match(x, y, along[row], REACH / lock)
             assert edge is not None
             beyond = math.copysign(edge.distance, sign * edge.offset) - line.interpolate(line.widths, edge.s)[side]
             widths[row, side] -= beyond

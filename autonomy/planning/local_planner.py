@@ -82,7 +82,7 @@ def plan_ahead(
 
 def _region(field: Clearance, route: Array, origin: Array, last: Array, tuning: Tuning) -> FreeRegion:
     allowed = np.full(field.metres.shape, tuning.needed)
-    if (shortfall := tuning.needed - field.at(origin) + field.resolution) > 0:
+    if (shortfall := tuning.needed - float(field.at(origin)) + field.resolution) > 0:
         away = field.distance_to(origin[None], shortfall / _ESCAPE)
         allowed = np.minimum(allowed, tuning.needed - shortfall + _ESCAPE * away)
     approach = np.linspace(origin, route[0], int(np.hypot(*(origin - route[0])) / tuning.corridor) + 2)

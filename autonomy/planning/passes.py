@@ -93,7 +93,8 @@ class Passes:
             sides = [(np.fmax(right_wall, left), left_wall), (right_wall, np.fmin(left_wall, right))]
             sides.sort(key=lambda side: (side[0] - side[1])[held:].max())
             options.append(sides if number < _CHOICES and not np.isnan(left).all() else sides[:1])
-        for choice in map(np.array, itertools.product(*options)):
+        for sides_taken in itertools.product(*options):
+            choice: Array = np.array(sides_taken)
             low, high = choice[:, 0].max(axis=0), choice[:, 1].min(axis=0)
             if (low - high)[held:].max() <= _TOLERANCE * self._size:
                 yield low, high

@@ -78,7 +78,7 @@ class Digester:
 
     def _note_events(self, tick: Tick, row: int) -> None:
         """Whatever holds the vehicle back is an event when it begins."""
-        holds = {(each.kind, ""): each.reason for each in tick.interventions}
+        holds: dict[tuple[str, str], str] = {(each.kind, ""): each.reason for each in tick.interventions}
         if stop := tick.decision.stop:
             holds["stop", stop.source] = stop.reason
         if tick.error:

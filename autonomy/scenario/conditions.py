@@ -106,9 +106,10 @@ class Condition(Expression):
             ):
                 statuses, status = self._looked_up(NODE + name), _STATUSES[word]
 
-                def term(lookup: Lookup) -> Any:
+                def has_status(lookup: Lookup) -> Any:
                     return None if (now := statuses(lookup)) is None else status in now
 
+                term: Callable[[Lookup], Any] = has_status
             case _:
                 term = super()._compile(node, depth)
         if depth == 0:

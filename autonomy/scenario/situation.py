@@ -60,7 +60,9 @@ class Situation:
     """Its owner keeps `tick` and `command` at the latest. Without a `runtime`, the tree runs elsewhere."""
 
     def __init__(self, simulator: Simulator, meter: Meter, runtime: Runtime | None) -> None:
-        self.simulator, self.meter, self._runtime = simulator, meter, runtime
+        self.simulator: Simulator = simulator
+        self.meter: Meter = meter
+        self._runtime = runtime
         self.tick: Tick | None = None
         self.command: Command | None = None
         self._nodes: list[NodeSpec] = list(runtime.tree.root.walk()) if runtime else []

@@ -69,7 +69,7 @@ class _Exporter:
             if all(known.get("name") != port for known in model):
                 declared = spec.node.ports.get(port)
                 direction = "output_port" if declared and declared.role == "writes" else "input_port"
-                SubElement(model, direction, name=port).text = declared and declared.doc
+                SubElement(model, direction, name=port).text = declared.doc if declared else None
         return name
 
 

@@ -113,8 +113,9 @@ def _along(scale: Scale, axis: Axis, rows: list[Row]) -> np.ndarray:
     places = {as_written(choice): at for at, choice in enumerate(axis.choices)}
     labelled = list(places)[:: math.ceil(len(places) / MOST_LABELS)]
     scale.set_ticks([places[text] for text in labelled], [text[:LABEL_WIDTH] for text in labelled])
-    scale.axes.margins(**{scale.axis_name: 0.25})  # type: ignore[attr-defined]
-    if scale.axis_name == "x" and sum(map(len, labelled)) > LABEL_WIDTH:  # type: ignore[attr-defined]
+    is_across = scale is scale.axes.xaxis
+    (scale.axes.set_xmargin if is_across else scale.axes.set_ymargin)(0.25)
+    if is_across and sum(map(len, labelled)) > LABEL_WIDTH:
         scale.set_tick_params(labelrotation=30)
     return np.array([places[as_written(value)] for value in values], dtype=float)
 
