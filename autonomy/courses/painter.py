@@ -7,13 +7,15 @@ from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PIL import Image, ImageDraw
+from PIL import Image, ImageChops, ImageDraw
 
 from autonomy.courses.course import RoadCourse
 
 Colour = tuple[int, int, int]
 _FINER = 3  # Pillow's polygons have hard edges, so they are drawn this much larger and then shrunk
 _TILE = 256  # pixels drawn at a time; most of a large picture is bare ground
+_SHADOW_SIZE, _SHADOW_EDGE = 0.5, 0.02  # m across a patch of shadow, and across its edge
+_SHADOW_HUE = (1.1, 1.0, 0.85)  # a shadow is lit by the sky, so it loses more red than blue
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,9 @@ class Palette:
     asphalt: Colour = (38, 39, 42)
     paint: Colour = (245, 245, 245)
     roles: Mapping[str, Colour] = field(default_factory=dict)
+
+
+YELLOW_MIDDLE = Palette(roles={"middle": (240, 200, 30)})
 
 
 def paint_ground(
@@ -46,3 +51,13 @@ def paint_ground(
                 pen.polygon((outlines[number] - corner).ravel().tolist(), fill=patches[number][1])
             image.paste(tile.reduce(_FINER), (column, row))
     return image
+
+
+def shaded(ground: Image.Image, resolution: float, depth: float, seed: int) -> Image.Image:
+    """With half of it in patches of shadow, which take the share `depth` of the light."""
+    columns, rows = (math.ceil(each * resolution / _SHADOW_SIZE) + 1 for each in ground.size)
+    clouds = Image.fromarray(np.random.default_rng(seed).normal(size=(rows, columns)).astype(np.float32))
+    finer = round(_SHADOW_SIZE / _SHADOW_EDGE)
+    dark = np.asarray(clouds.resize((columns * finer, rows * finer), Image.Resampling.BICUBIC)) > 0
+    light = Image.fromarray((255 * (1 - depth * dark[..., None]) ** np.array(_SHADOW_HUE)).astype(np.uint8))
+    return ImageChops.multiply(ground, light.resize(ground.size, Image.Resampling.BILINEAR))

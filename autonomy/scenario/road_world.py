@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path as FilePath
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, NonNegativeInt
@@ -34,6 +34,10 @@ class TemplateRoad(Settings):
     """Of the course. By default the run's, so that a sweep over seeds drives a new course each time."""
     traffic: Annotated[float, Field(ge=0, le=1)] = 0.0
     """The share of crossings, junctions and narrows at which somebody turns up who must be let go first."""
+    middle_line: Literal["white", "yellow"] = "white"
+    """Its colour, to a camera."""
+    shadows: Annotated[float, Field(ge=0, le=1)] = 0.0
+    """The share of the light that is lost in the patches of shadow on the ground. They follow the run's seed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +46,17 @@ class Road:
 
     data: Table
     course: RoadCourse | None = None
-    traffic: float = 0.0
+    options: TemplateRoad | None = None
 
     def furnish(self, world: World, vehicle: Vehicle | None, seed: int) -> World:
-        if (course := self.course) is None:
+        if (course := self.course) is None or (options := self.options) is None:
             return world
         boxes = [area.box for area in course.areas_of("obstacle", "parked")]
         blocks = [of_class(Block(at=(b.x, b.y), size=(b.length, b.width), yaw=b.yaw), b.kind) for b in boxes]
-        looks = looks_of(course) if vehicle and vehicle.has("camera") else world.looks
-        cues = cues_for(course, self.traffic, seed)
+        looks = world.looks
+        if vehicle and vehicle.has("camera"):
+            looks = looks_of(course, options.middle_line == "yellow", options.shadows, seed)
+        cues = cues_for(course, options.traffic, seed)
         return replace(world, obstacles=(*world.obstacles, *blocks), course=course, cues=cues, looks=looks)
 
 
@@ -80,7 +86,7 @@ def _of_template(data: Table, file: FilePath, options: TemplateRoad, place: Plac
     course = generate(read_template(file), seed if isinstance(seed, int) else 0)
     route = {"points": course.right_lane.points.round(5).tolist(), "closed": course.closed}
     parts = {"lane": {"left": 1.5 * LANE, "right": 0.5 * LANE}, "start": list(course.start_pose)}
-    return Road(_filled(data, placed(route, place), parts, place), course, options.traffic)
+    return Road(_filled(data, placed(route, place), parts, place), course, options)
 
 
 def _filled(data: Table, route: Table, parts: dict[str, Any], place: Place) -> Table:
@@ -93,14 +99,15 @@ def _filled(data: Table, route: Table, parts: dict[str, Any], place: Place) -> T
     return data
 
 
-def looks_of(course: RoadCourse) -> Looks:
+def looks_of(course: RoadCourse, yellow: bool = False, shadows: float = 0.0, seed: int = 0) -> Looks:
     """What a camera sees of a course: its ground and its signs."""
-    from autonomy.courses.painter import paint_ground
+    from autonomy.courses.painter import YELLOW_MIDDLE, paint_ground, shaded
     from autonomy.courses.sign_faces import draw_face
 
     low, high = course.bounds(_VERGE)
     resolution = max(_FINEST, math.sqrt(np.prod(high - low) / _MOST_PIXELS))
-    pixels = np.asarray(paint_ground(course, low, high, resolution))
+    picture = paint_ground(course, low, high, resolution, YELLOW_MIDDLE if yellow else None)
+    pixels = np.asarray(shaded(picture, resolution, shadows, seed) if shadows else picture)
     ground = GroundPicture(pixels, resolution, Pose(float(low[0]), float(high[1] - len(pixels) * resolution)))
     face, bottom = cache(lambda name, value: np.asarray(draw_face(name, value=value))), SIGN_HEIGHT - SIGN_SIZE / 2
     boards = (Board(face(each.name, each.value), each.pose, SIGN_SIZE, SIGN_SIZE, bottom) for each in course.signs)
