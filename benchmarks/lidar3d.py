@@ -119,21 +119,24 @@ def box(seed: int, random: np.random.Generator) -> str:
 
 
 def kerb_map(seed: int, random: np.random.Generator) -> str:
-    way, sides = road(random, 0.06), kerbs_beside(random)
+    way, (left, right), gap = road(random, 0.06), kerbs_beside(random), random.uniform(10, 30)
+    sides = [left, {**right, "until": gap}, {**right, "from": gap + 6}]
     world = {"kerbs": sides, "ramps": [{"s": 20, "length": 12, "slope": 0.08}] * (seed % 2)}
     tree = {"root": {"reactive_sequence": ["localize", "find_ground", "map_kerbs", {"follow_path": {"path": way}}]}}
     with drive(seed, way, world, tree=tree, inputs={}, until={"distance": 50}) as run:
         lines = ()
         while not run.finished:
             lines = run.step().writes.get("kerbs", lines)
-    path, faces = Path(np.array(way)), []
+    path, outlines, passed = Path(np.array(way)), [], []
     for side in sides:
-        face = Path(Kerb(**side).edges(path)[0])
-        faces.append(face.points_at(np.arange(0, face.length, 0.01)))
+        face, back = Kerb(**side).edges(path)
+        outline = Path(np.vstack((back[0], face, back[-1])))
+        outlines.append(outline.points_at(np.arange(0, outline.length, 0.01)))
+        passed += [point for point in face if 5 < path.match(*point).s < 45]
     mapped = np.concatenate([(line := Path(each.points)).points_at(np.arange(0, line.length, 0.05)) for each in lines])
-    errors = cKDTree(np.concatenate(faces)).query(mapped)[0]
-    found = cKDTree(mapped).query(np.concatenate([face[500:4000] for face in faces]))[0] < 0.15
-    return f"mean error {errors.mean():.3f} m, worst {errors.max():.3f} m; {found.mean():.1%} of 5 to 40 m is mapped"
+    errors = cKDTree(np.concatenate(outlines)).query(mapped)[0]
+    found = cKDTree(mapped).query(passed)[0] < 0.15
+    return f"mean error {errors.mean():.3f} m, worst {errors.max():.3f} m; {found.mean():.1%} of 5 to 45 m is mapped"
 
 
 def yard(random: np.random.Generator) -> World:

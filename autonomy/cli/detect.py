@@ -7,7 +7,9 @@ from autonomy.cli.options import Json, Out
 
 
 def command(
-    names: Annotated[list[str], typer.Argument(metavar="FILE…", help="KITTI .bin files, Velodyne pcaps or bags.")],
+    names: Annotated[
+        list[str], typer.Argument(metavar="FILE…", help="KITTI .bin files, Velodyne pcaps, bags or recordings.")
+    ],
     as_json: Json = False,
     out: Out = None,
     vehicle: Annotated[
@@ -35,8 +37,6 @@ def command(
         raise InputError.at(
             Place(label="--height"), "this is no height, or --vehicle has one", "Give metres, or leave it out."
         )
-    if sensor and not vehicle:
-        raise InputError.at(Place(label="--sensor"), "there is no vehicle to find it on", "Give --vehicle too.")
     files = [find_log(name, Place()) for name in names]
     detectors, stem_of = [detector_for(file) for file in files], stems(files)
     request = Request(out is not None, load_vehicle(vehicle) if vehicle else None, sensor, height, topic)

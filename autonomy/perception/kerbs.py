@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from autonomy.core.arrays import Array, frozen
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, wrap_angle
 from autonomy.core.kerbs import KerbLine
 from autonomy.core.kernel import kernel
 from autonomy.perception.ground_field import SLOPE_X
@@ -22,9 +22,10 @@ _AROUND = 0.6  # m; a ring that meets a kerb 12 m off runs about this far along 
 _LEAST_POINTS = 3  # on each level
 _MOST_BETWEEN = 0.25  # of the points around that lie between the levels; on a bank it is a third
 _THING = 0.3  # m above the ground; next to anything higher, a step is that thing's foot
-_SQUARE, _RIDGE, _SPACING = 0.2, 0.35, 0.45  # m: of the votes, of their smoothing, and of a line's points
+_SQUARE, _RIDGE, _SPACING = 0.2, 0.22, 0.2  # m: of the votes, of their smoothing, and of a line's points
 _STRAY = 0.25  # of the votes of the best place around; with fewer, noise lifted a point beside a kerb
 _LINK, _SHORTEST = 1.5, 1.5  # m: the widest gap in a line, and the shortest line
+_BRIDGE, _STRAIGHT = 0.4, 0.25  # m from which a link bridges a gap, and rad by which it may turn from the next
 
 X, Y, STEP, COUNT, FRAMES = range(5)  # a square's votes are a row: the mean of the first three, and how many
 NO_VOTES = frozen(np.empty((0, FRAMES + 1)))
@@ -73,7 +74,8 @@ def lines(votes: Array, tuning: Tuning) -> tuple[KerbLine, ...]:
     sums = sums[(sums[:, FRAMES] >= tuning.frames) & (sums[:, COUNT] > _STRAY * strongest)]
     ridge = (sums[:, :COUNT] / sums[:, COUNT, None])[np.argsort(-sums[:, COUNT], kind="stable")]
     ridge = ridge[_spaced(ridge[:, :2])]
-    found = (KerbLine(ridge[chain, :2], float(np.median(ridge[chain, STEP]))) for chain in _chains(ridge[:, :2]))
+    pieces = (piece for chain in _chains(ridge[:, :2]) for piece in _without_short_cuts(ridge[chain]))
+    found = (KerbLine(piece[:, :2], float(np.median(piece[:, STEP]))) for piece in pieces)
     return tuple(line for line in found if np.hypot(*np.diff(line.points, axis=0).T).sum() >= _SHORTEST)
 
 
@@ -115,6 +117,14 @@ def _chains(points: Array) -> list[list[int]]:
     return chains
 
 
+def _without_short_cuts(rows: Array) -> list[Array]:
+    """A gap is bridged only where the line runs straight on. At a bend, the bridge would cut the corner."""
+    steps = np.diff(rows[:, :2], axis=0)
+    is_bent = np.abs(wrap_angle(np.diff(np.arctan2(steps[:, 1], steps[:, 0])))) > _STRAIGHT
+    is_cut = (np.hypot(*steps.T) > _BRIDGE) & (np.append(False, is_bent) | np.append(is_bent, False))
+    return np.split(rows, np.flatnonzero(is_cut) + 1)
+
+
 @kernel
 def _faces(
     points: Array, heights: Array, slopes: Array, reach: float, step: float, faint_step: float, contrast: float
@@ -125,7 +135,7 @@ def _faces(
         i, j = int((points[n, 0] + reach) / _AROUND) + 1, int((points[n, 1] + reach) / _AROUND) + 1
         before[n], newest[i, j] = newest[i, j], n
     found, count = np.empty((len(points), 3)), 0
-    rises, shades = np.empty(len(points)), np.empty(len(points))
+    rises, around = np.empty(len(points)), np.empty(len(points), np.int64)
     for n in range(len(points)):
         if heights[n] > _THING:
             continue
@@ -137,24 +147,28 @@ def _faces(
                 dx, dy = points[k, 0] - points[n, 0], points[k, 1] - points[n, 1]
                 if dx * dx + dy * dy < _AROUND**2:
                     rise = math.inf if heights[k] > _THING else points[k, 2] - points[n, 2] - slopes[n] * dx
-                    rises[size], shades[size], size = rise, points[k, 3], size + 1
+                    rises[size], around[size], size = rise, k, size + 1
                     lowest, highest = min(lowest, rise), max(highest, rise)
                 k = before[k]
         third = (highest - lowest) / 3
         if not faint_step < highest - lowest < _THING or min(-lowest, highest) < third * 0.6:
             continue
         lows = highs = 0
-        low = high = road = stone = 0.0
+        low = high = road = stone = below = above = 0.0
         for k in range(size):
             if rises[k] < lowest + third:
-                lows, low, road = lows + 1, low + rises[k], road + shades[k]
+                lows, low, road = lows + 1, low + rises[k], road + points[around[k], 3]
+                below += points[n, 2] - points[around[k], 2]
             elif rises[k] > highest - third:
-                highs, high, stone = highs + 1, high + rises[k], stone + shades[k]
+                highs, high, stone = highs + 1, high + rises[k], stone + points[around[k], 3]
+                above += points[around[k], 2] - points[n, 2]
         if min(lows, highs) < _LEAST_POINTS or size - lows - highs > _MOST_BETWEEN * size:
             continue
         low, high, road, stone = low / lows, high / highs, road / lows, stone / highs
         differs = max(road, stone) > contrast * min(road, stone)
-        if high - low > (faint_step if differs else step) and min(-low, high) > (high - low) / 4:
+        # It must lie between the levels without the slope too, for where a pavement ends the slope is wrong.
+        between = min(-low, high, below / lows, above / highs)
+        if high - low > (faint_step if differs else step) and between > (high - low) / 4:
             found[count, 0], found[count, 1], found[count, 2] = points[n, 0], points[n, 1], high - low
             count += 1
     return found[:count]

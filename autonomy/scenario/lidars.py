@@ -40,6 +40,16 @@ def chosen_lidar(vehicle: Vehicle, name: str | None, flag: str, but: str = "") -
     return name, lidars[name]
 
 
+def recorded_turns(file: FilePath, name: str) -> Iterator[tuple[float, Array]]:
+    """That lidar's, as `read_turns` gives those of other files."""
+    with Recording(file) as recording:
+        stamp = None
+        for tick in recording.ticks():
+            if isinstance(cloud := tick.observation.sensors.get(name), Cloud) and cloud.stamp != stamp:
+                stamp = cloud.stamp
+                yield stamp, cloud.as_sensed()
+
+
 def pairs_in_files(files: Sequence[FilePath], vehicle: Vehicle, known: CloudSensor, other: CloudSensor) -> Pairs:
     """From one bag, or a file for each lidar, of a vehicle that stands. The fullest of the first turns are taken."""
     sides = []

@@ -22,6 +22,8 @@ from autonomy.localization.alignment import Unaligned, align
 from autonomy.platforms.log.clouds import read_turns
 from autonomy.platforms.sim.world import Block
 from autonomy.recording import ros_messages
+from autonomy.scenario.detection.clouds import detect_ground, judge
+from autonomy.scenario.detection.request import Request
 
 JAZZY = get_typestore(Stores.ROS2_JAZZY)
 CAPTURE = "data/lidar3d/vlp16/sample_velodyne_vlp16_gps.pcap"
@@ -138,9 +140,6 @@ def test_detect_gives_a_byte_for_each_point_of_a_pitched_lidar_in_a_file_or_a_ba
 
 
 def test_the_ground_of_a_real_street_is_found(shared, tmp_path):
-    from autonomy.scenario.detection.clouds import detect_ground, judge
-    from autonomy.scenario.detection.request import Request
-
     file = shared / "data/lidar3d/semantickitti/000056.bin"
     mounting = Pose3(*detect_ground(file, Request()).facts["mounting"])
     found, classes = (

@@ -14,6 +14,9 @@ from autonomy.perception import ground, kerbs
 from autonomy.perception.segmentation import segment
 from autonomy.platforms.sim.relief import Kerb, Ramp
 from autonomy.platforms.sim.world import Block
+from autonomy.recording.replay import replay
+from autonomy.scenario.detection.clouds import detect_ground
+from autonomy.scenario.detection.request import Request
 
 SAMPLE = FilePath(__file__).with_name("kerbs_version_1.yaml")
 
@@ -26,8 +29,6 @@ def faces(shuttle, observation, paint=None):
 
 
 def test_a_teaching_drive_saves_the_kerbs_and_its_recording_replays(tmp_path):
-    from autonomy.recording.replay import replay
-
     way = [[-20, 0], [40, 0]]
     world = {"path": way, "start": [0, 0, 0], "kerbs": [{"offset": 3}, {"offset": -2}]}
     changes = [f"world={world}", f"inputs.path={way}", "until.distance=3"]
@@ -38,6 +39,9 @@ def test_a_teaching_drive_saves_the_kerbs_and_its_recording_replays(tmp_path):
     assert np.ptp(x[(y > 0) & (x > 0)]) > 3 and np.ptp(x[(y < 0) & (x > 0)]) > 3
     assert [each.height for each in lines] == pytest.approx([0.12] * len(lines), abs=0.02)
     assert replay(tmp_path / "run.mcap").identical
+    facts = detect_ground(tmp_path / "run.mcap", Request(sensor="roof_rear")).facts
+    assert facts["turns"] > 20 and not facts["obstacles"]
+    assert 0.85 < facts["ground"] / facts["points"] < 0.95  # the rest hit the shuttle's own roof
 
 
 def test_paint_a_bank_and_the_foot_of_a_wall_are_no_kerbs(shuttle, look):

@@ -18,8 +18,10 @@ from autonomy.perception.ground import Tuning, estimate
 from autonomy.perception.levelling import mounting_over_ground
 from autonomy.perception.segmentation import HEADROOM, are_outside
 from autonomy.platforms.log.clouds import read_turns
+from autonomy.recording.reader import Recording
 from autonomy.scenario.detection.request import Detection, Request
-from autonomy.scenario.lidars import chosen_lidar
+from autonomy.scenario.inspection import is_recording
+from autonomy.scenario.lidars import chosen_lidar, recorded_turns
 
 TUNING = Tuning()
 _FULLER = 1.2  # times the points of the turn that is shown, for a later one to take its place: the first may be cut
@@ -38,19 +40,25 @@ class Judged(NamedTuple):
 
 def detect_ground(file: FilePath, request: Request) -> Detection:
     mounting = None if request.height is None else AT_THE_LIDAR._replace(z=request.height)
-    topic = request.topic
-    if request.vehicle:
-        lidar = chosen_lidar(request.vehicle, request.sensor, "--sensor")[1]
-        mounting, topic = lidar.mounting, topic or lidar.topic
+    vehicle, turns = request.vehicle, read_turns(file, request.topic)
+    if is_ours := is_recording(file):
+        with Recording(file) as recording:
+            vehicle = vehicle or recording.setup.vehicle
+    if vehicle:
+        name, lidar = chosen_lidar(vehicle, request.sensor, "--sensor")
+        mounting = lidar.mounting
+        turns = recorded_turns(file, name) if is_ours else read_turns(file, request.topic or lidar.topic)
+    elif request.sensor:
+        raise InputError.at(Place(label="--sensor"), "there is no vehicle to find it on", "Give --vehicle too.")
     labels, shown = [], None
-    for _, points in read_turns(file, topic):
+    for _, points in turns:
         mounting = mounting or mounting_over_ground(placed(points)[0])
-        judged = judge(points, mounting, request.vehicle)
+        judged = judge(points, mounting, vehicle)
         labels.append(judged.labels)
         shown = judged if shown is None or len(judged.labels) > _FULLER * len(shown.labels) else shown
     if shown is None:
         raise InputError.at(Place(file), "no cloud in it can be read", "Record it again.")
-    is_ground, obstacles = np.concatenate(labels), _obstacles(shown, request.vehicle)
+    is_ground, obstacles = np.concatenate(labels), _obstacles(shown, vehicle)
     things = blobs(obstacles)
     facts = {
         "kind": "cloud",
