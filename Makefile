@@ -7,6 +7,7 @@ demo: .venv/installed
 	$(BIN)/autonomy run demo --out runs/demo
 
 test: .venv/installed-dev ros .venv-commonroad/installed
+	$(BIN)/python -m compileall -q autonomy behaviours
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/installed-dev node_modules

@@ -11,7 +11,7 @@ import pytest
 
 from autonomy import load_scenario, run_scenario
 
-THEMES = ["main", "road"]
+THEMES = ["main", "race", "road", "roads", "explore"]
 
 
 def referee(shared, scenario, out):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import scipy
@@ -24,7 +25,7 @@ class KerbedLane(Lane):
     reach: PositiveFloat = 6.0
     """A kerb further from the path belongs to another road, m."""
 
-    _kerbs: "scipy.spatial.cKDTree" = PrivateAttr()
+    _kerbs: Any = PrivateAttr()  # a cKDTree; naming its type would import it at every start
 
     def between(self, kerbs: Sequence[KerbLine]) -> "KerbedLane":
         lane, lines = self.model_copy(), (Path(each.points) for each in kerbs)
