@@ -57,7 +57,7 @@ class DeadReckoning:
     def _step(self, odometry: Odometry) -> Pose:
         seconds, step = odometry.stamp - self._last.stamp, odometry.pose.relative_to(self._last.pose)
         if not 0 < seconds <= _LONGEST_STEP:
-            self.slip = 0.0
+            self.slip = self.slip if abs(seconds) <= _LONGEST_STEP else 0.0  # a late reading may follow its stand-in
             return step
         if math.hypot(step.x, step.y) > abs(odometry.speed) * seconds + _JUMP:
             return _arc(odometry.speed * seconds, odometry.yaw_rate * seconds, self.slip)

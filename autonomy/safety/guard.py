@@ -5,6 +5,7 @@ everything. If not, its speed is capped to what can. If no speed can, the guard 
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from autonomy.core import messages
@@ -64,7 +65,11 @@ class Guard:
         self._reckoning.observe(observation.time, fresh, self._command)
         self._surroundings.observe(observation.time, fresh)
         self.ready = self.armed and not self._health.problems
-        return self._health.believable(observation)
+        believable = self._health.believable(observation)
+        # Until the guard takes over the tree steers, and steering by an old yaw rate makes a fast car swerve.
+        if not self._health.problems and (present := self._reckoning.brought_forward()):
+            return replace(believable, sensors={**believable.sensors, **present})
+        return believable
 
     def judge(self, decision: Decision, fault: str | None) -> Verdict:
         """The command for what the tree decided. `fault` describes an exception in the tree."""

@@ -34,6 +34,7 @@ SNOW, SNOW_ROWS = 50, 32  # grey levels between neighbouring pixels, on average,
 NOTICED = 0.02  # m; any sensor shows it if the footprint moves this far within the sensor's timeout
 GRAINY_SHARE = 0.4  # of beams at which a scan zigzags; with noise it is 0.65, and on smooth walls none
 GYRO_NOISE = 0.2  # rad/s; a standing vehicle's yaw rate below this is no turn on the spot
+OTHER_CLOCK = 10.0  # s; a stamp older than this is from another clock, and says nothing of lateness
 STILL = 1e-6  # m/s and rad/s
 
 
@@ -61,7 +62,7 @@ class Scrutiny:
 
     def doubt(self, reading: Reading, time: float, movement: Movement) -> str | None:
         """Why it cannot be believed, if it cannot."""
-        why = self._impossible(reading) or self._leaping(reading, time, movement.pace)
+        why = self._impossible(reading) or self._leaping(reading, time, movement.pace) or self._late(reading, time)
         if self._is_frozen(reading, time, movement):
             why = why or "it repeats the same data under new stamps"
         self._last = time, reading
@@ -91,6 +92,13 @@ class Scrutiny:
                 return f"it lists an object with a radius of {reading.discs[:, 2].max():.3g} m"
             if reading.frame == "vehicle" and abs(reading.discs[:, :2]).max(axis=1).min() > reach:
                 return "all that it lists is far beyond its range"
+        return None
+
+    def _late(self, reading: Reading, time: float) -> str | None:
+        """Steering feeds on odometry, so one that comes a timeout late is no better than silence."""
+        late = time - reading.stamp - self._sensor.delay
+        if isinstance(reading, Odometry) and self._timeout < late < OTHER_CLOCK:
+            return f"it comes {late:.2f} s later than its `delay` says"
         return None
 
     def _leaping(self, reading: Reading, time: float, pace: float) -> str | None:

@@ -16,7 +16,7 @@ from autonomy.core.vehicle import Vehicle
 from autonomy.safety.contact import first_contact, leading_edge
 from autonomy.safety.lidar_view import LidarView
 from autonomy.safety.object_view import ObjectView
-from autonomy.safety.reckoning import HISTORY, Reckoning
+from autonomy.safety.reckoning import Reckoning
 
 
 class Contact(NamedTuple):
@@ -50,9 +50,7 @@ class Surroundings:
 
     def observe(self, time: float, fresh: Mapping[str, Reading]) -> None:
         def pose_at(name: str) -> Pose:
-            # A stamp from some other clock says nothing about when the reading was taken.
-            stamp, delay = fresh[name].stamp, self._vehicle.sensors[name].delay
-            return self._reckoning.pose_at(stamp if 0 <= time - stamp < HISTORY else time - delay)
+            return self._reckoning.pose_at(self._reckoning.taken_at(name, fresh[name], time))
 
         for name, fix in fresh.items():
             if isinstance(fix, PoseFix):
