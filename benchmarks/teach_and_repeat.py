@@ -132,7 +132,7 @@ def repeat(file: FilePath, line: list[list[float]], taught: list[Pose], seed: in
         f", error {error.mean():.3f} mean, {error.max():.3f} most, {error[way > SETTLING].max(initial=0):.3f} settled"
     )
     words += f", ends {state.pose.distance_to(last):.2f} m off"
-    print(f"  {case:16}{words}, {fixes / run.simulator.time:.1f} jobs a second", flush=True)
+    print(f"  {case:18}{words}, {fixes / run.simulator.time:.1f} jobs a second", flush=True)
 
 
 def line_that_turns_back() -> list[list[float]]:
