@@ -8,7 +8,8 @@ from autonomy.cli.options import Json, Out
 
 def command(
     names: Annotated[
-        list[str], typer.Argument(metavar="FILE…", help="KITTI .bin files, Velodyne pcaps, bags or recordings.")
+        list[str],
+        typer.Argument(metavar="FILE…", help="Pictures, KITTI .bin files, Velodyne pcaps, bags or recordings."),
     ],
     as_json: Json = False,
     out: Out = None,
@@ -21,7 +22,7 @@ def command(
     ] = None,
     topic: Annotated[str | None, typer.Option("--topic", metavar="TOPIC", help="In a bag that has several.")] = None,
 ) -> None:
-    """Try perception on your own files: the ground and the obstacles in a cloud.
+    """Try perception on your own files: the traffic signs in a picture, the ground and the obstacles in a cloud.
 
     --out gets STEM.png, and for a cloud STEM.ground, with a byte for each point: 1 for ground, else 0.
     """

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from autonomy.core.errors import InputError, Place
 from autonomy.formats.files import write_atomically
 from autonomy.platforms.log import clouds
+from autonomy.scenario.detection import pictures
 from autonomy.scenario.detection.clouds import detect_ground
 from autonomy.scenario.detection.request import Detection, Request
 
@@ -17,7 +18,10 @@ class Detector(NamedTuple):
     detect: Callable[[FilePath, Request], Detection]
 
 
-DETECTORS = (Detector(clouds.KINDS, clouds.has_clouds, detect_ground),)
+DETECTORS = (
+    Detector(clouds.KINDS, clouds.has_clouds, detect_ground),
+    Detector(pictures.KINDS, pictures.is_picture, pictures.detect_signs),
+)
 
 
 def detector_for(file: FilePath) -> Detector:
