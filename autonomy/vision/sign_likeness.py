@@ -10,7 +10,6 @@ import numpy as np
 
 from autonomy.core.arrays import Array
 from autonomy.core.extras import opencv
-from autonomy.courses.sign_faces import draw_face
 from autonomy.vision.sign_net import FILL, NAMES, SIDE
 from autonomy.vision.sign_windows import Windows
 
@@ -51,6 +50,8 @@ def _likeness(name: str, windows: Windows, box: Array) -> float:
 @cache
 def _face(name: str) -> tuple[Array, Array]:
     """Its colours less their means, (3, p) of length one; and for each place in a window, those pixels' numbers."""
+    from autonomy.courses.sign_faces import draw_face
+
     drawn = np.asarray(draw_face(name, _FACE), np.float32)
     rows, columns = np.nonzero(opencv().erode(drawn[..., 3], np.ones((3, 3)), borderValue=0) > 128)
     face = opencv().GaussianBlur(drawn, (0, 0), _BLUR)[rows, columns, :3].T
