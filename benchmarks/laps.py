@@ -48,7 +48,7 @@ def laps_on(track: str, options: argparse.Namespace, registry: Registry) -> Iter
         if options.only and number not in options.only:
             continue
         written = lap_scenario(options.folder, track, start, options.tree, options.vehicle)
-        scenario = load_scenario(written, options.set, options.seed + number, registry)
+        scenario = load_scenario(written, options.set, options.seed + number, plugins=registry)
         report = run_scenario(scenario, options.out and options.out / f"{track}-{number}")
         if not finished(report):
             stop = (

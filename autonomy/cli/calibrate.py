@@ -11,7 +11,8 @@ def command(
     names: Annotated[
         list[str],
         typer.Argument(
-            metavar="FILE…", help="A recording, a bag, or two files (.bin or pcap): the reference's, then the other's."
+            metavar="FILE...",
+            help="A recording, a bag, or two files (.bin or pcap): the reference's, then the other's.",
         ),
     ],
     lidar: Annotated[str, typer.Option(metavar="NAME", help="The 3D lidar whose mounting is wanted.")],
@@ -32,12 +33,12 @@ def command(
     from autonomy.localization.alignment import Unaligned, align
     from autonomy.platforms.log.bag import is_bag
     from autonomy.platforms.log.log import find_log
+    from autonomy.recording.finding import is_recording, recording_in
     from autonomy.recording.reader import Recording
-    from autonomy.scenario.inspection import is_recording
     from autonomy.scenario.lidars import chosen_lidar, pairs_in_files, pairs_in_recording
 
     files = [find_log(name, Place()) for name in names]
-    first = files[0] / "run.mcap" if (files[0] / "run.mcap").is_file() else files[0]
+    first = recording_in(files[0])
     if len(files) > 2 or (len(files) == 1 and not is_bag(first)):
         raise InputError.at(Place(), "the clouds of two lidars are needed", "Give a recording, a bag, or two files.")
     recording = Recording(first) if len(files) == 1 and is_recording(first) else None

@@ -5,17 +5,18 @@ from typing import Annotated
 import typer
 
 from autonomy.cli.options import Json, Plugins
-from autonomy.core.errors import InputError, Problem
+from autonomy.core.errors import InputError, Place, Problem
 
 
 def command(
     names: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files or bundled names.")],
-    vehicle: Annotated[str | None, typer.Option(help="Also check that this vehicle has what a tree needs.")] = None,
-    plugin: Plugins = None,
+    vehicle: Annotated[
+        str | None, typer.Option(metavar="VEHICLE", help="Also check that this vehicle has what a tree needs.")
+    ] = None,
+    plugins: Plugins = None,
     as_json: Json = False,
 ) -> None:
     """Find what is wrong with trees, scenarios and vehicles, without running them."""
-    from autonomy.core.errors import Place
     from autonomy.formats.vehicle_file import load_vehicle
     from autonomy.scenario.checking import check_file, files_named
 
@@ -23,7 +24,7 @@ def command(
     problems: list[Problem] = []
     for name in names:
         try:
-            found = {file: check_file(file, car, plugin or ()) for file in files_named(name)}
+            found = {file: check_file(file, car, plugins or ()) for file in files_named(name)}
         except InputError as error:
             problems += error.problems
             continue

@@ -9,7 +9,7 @@ from autonomy.cli.options import Json, Out
 def command(
     names: Annotated[
         list[str],
-        typer.Argument(metavar="FILE…", help="Pictures, KITTI .bin files, Velodyne pcaps, bags or recordings."),
+        typer.Argument(metavar="FILE...", help="Pictures, KITTI .bin files, Velodyne pcaps, bags or recordings."),
     ],
     as_json: Json = False,
     out: Out = None,
@@ -26,9 +26,9 @@ def command(
 
     --out gets STEM.png, and for a cloud STEM.ground, with a byte for each point: 1 for ground, else 0.
     """
-    from autonomy.cli._logs import make_folder
     from autonomy.cli.terminal import progress_bar
     from autonomy.core.errors import InputError, Place
+    from autonomy.formats.files import make_folder
     from autonomy.formats.vehicle_file import load_vehicle
     from autonomy.platforms.log.log import find_log
     from autonomy.scenario.detection.dispatch import detector_for, save, stems

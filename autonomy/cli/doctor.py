@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from autonomy.cli._ros import TAKES_ROS_ARGUMENTS, ros_arguments, sections
-from autonomy.cli.options import Sets, VehicleName
+from autonomy.cli.options import Sets, VehicleName, require_finite
 
 CONTEXT_SETTINGS = TAKES_ROS_ARGUMENTS
 
@@ -14,11 +14,12 @@ def command(
     context: typer.Context,
     vehicle: VehicleName,
     sets: Sets = None,
-    seconds: Annotated[float, typer.Option(min=0, max=600, help="How long to listen.")] = 3.0,
+    seconds: Annotated[float, typer.Option(metavar="SECONDS", min=0, max=600, help="How long to listen.")] = 3.0,
 ) -> None:
     """Check the vehicle's ROS 2 topics: their names, types, QoS, rates and frames. Takes --ros-args."""
     from autonomy.formats.vehicle_file import load_vehicle
 
+    require_finite(seconds=seconds)
     described = load_vehicle(vehicle, sections(sets, "vehicle")[0])
     arguments = ros_arguments(context)
 

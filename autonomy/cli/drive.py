@@ -2,7 +2,6 @@
 
 import os
 import sys
-import tempfile
 from dataclasses import replace
 from itertools import count
 from pathlib import Path as FilePath
@@ -13,15 +12,15 @@ import typer
 from autonomy.cli._fleet import Asn1, Fleet, State, wiring
 from autonomy.cli._ros import TAKES_ROS_ARGUMENTS, ros_arguments, sections
 from autonomy.cli._viewing import LOOPBACK, Host, Port, View, Watch, terminal_tree_if, viewer_if
-from autonomy.cli.options import Out, Plugins, Sets, VehicleName
-from autonomy.core.errors import InputError, Place
+from autonomy.cli.options import Out, Plugins, Sets, TreeName, VehicleName
+from autonomy.formats.files import keeping_files, make_folder, writing_to
 
 CONTEXT_SETTINGS = TAKES_ROS_ARGUMENTS
 
 
 def command(
     context: typer.Context,
-    tree: Annotated[str, typer.Argument(metavar="TREE", help="A bundled tree or a file.")],
+    tree: TreeName,
     vehicle: VehicleName,
     sets: Sets = None,
     out: Out = None,
@@ -41,7 +40,6 @@ def command(
     from autonomy.engine.tick import Observer
     from autonomy.fleet.gateway import Gateway
     from autonomy.fleet.memory import StateFile
-    from autonomy.formats.files import keeping_files
     from autonomy.formats.overrides import apply
     from autonomy.formats.vehicle_file import load_vehicle
     from autonomy.recording.recorder import Recorder, new_run_folder
@@ -83,14 +81,10 @@ def command(
 
 def _cleared(folder: FilePath) -> FilePath:
     """Ready for a new recording. An earlier one is kept under another name, since a real drive cannot be run again."""
+    make_folder(folder)
     recording = folder / "run.mcap"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
+    with writing_to(folder):
         if recording.is_file() and not recording.is_symlink():
             names = (folder / f"run.{number}.mcap" for number in count(1))
             recording.rename(next(name for name in names if not os.path.lexists(name)))
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        cause = f"cannot write to {folder} ({error.strerror})"
-        raise InputError.at(Place(label="--out"), cause, "Name a folder that you may write to.") from None
     return folder

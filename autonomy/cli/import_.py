@@ -12,7 +12,7 @@ def command(
     out: Annotated[FilePath, typer.Option(metavar="TREE", help="The tree file to write. Subtrees go beside it.")],
     model: Annotated[list[FilePath] | None, typer.Option(metavar="FILE.xml", help="Node models.")] = None,
     main: Annotated[str, typer.Option(metavar="ID", help="The main tree, if the file does not say.")] = "",
-    plugin: Plugins = None,
+    plugins: Plugins = None,
 ) -> None:
     """Convert a tree of BehaviorTree.CPP, Nav2 or Groot2."""
     from autonomy.core.errors import Place
@@ -21,9 +21,9 @@ def command(
     from autonomy.formats.files import find
 
     models = [find(each, Place(label="--model")) for each in model or ()]
-    written, problems = convert(find(file, Place()), out, Registry(plugin or ()), models, main)
+    written, problems = convert(find(file, Place()), out, Registry(plugins or ()), models, main)
     for each in written:
-        print(f"wrote {Place(each)}")
+        print(f"Wrote {Place(each)}")
     for problem in problems:
         print(problem, file=sys.stderr)
     raise typer.Exit(0 if all(problem.warning for problem in problems) else 2)

@@ -11,8 +11,8 @@ _DEGREES = ("latitude", "longitude")  # four decimals of these would be ten metr
 
 def command(
     name: Annotated[str, typer.Argument(metavar="FILE", help="A file, a bag's folder or a bundled name.")],
-    settings: Sets = None,
-    plugin: Plugins = None,
+    sets: Sets = None,
+    plugins: Plugins = None,
     as_json: Json = False,
 ) -> None:
     """Show what was understood of a path, stations, lanes, a map, a log, a recording or any other input file.
@@ -21,7 +21,7 @@ def command(
     """
     from autonomy.scenario.inspection import inspect_file
 
-    facts = inspect_file(name, settings or (), plugin or ())
+    facts = inspect_file(name, sets or (), plugins or ())
     print(json.dumps(facts, indent=2) if as_json else "\n".join(_lines(facts)))
 
 

@@ -8,7 +8,7 @@ from autonomy.cli.options import Json, Plugins
 
 def command(
     kind: Annotated[str | None, typer.Argument(metavar="[NODE]", help="Show this node's parameters.")] = None,
-    plugin: Plugins = None,
+    plugins: Plugins = None,
     as_markdown: Annotated[bool, typer.Option("--markdown", help="Print the whole reference as Markdown.")] = False,
     as_json: Json = False,
 ) -> None:
@@ -22,7 +22,7 @@ def command(
     from autonomy.engine.reference import describe_nodes, markdown
     from autonomy.engine.registry import Registry
 
-    registry = Registry(plugin or ())
+    registry = Registry(plugins or ())
     nodes = [node for node in describe_nodes(registry) if kind in (None, node["kind"])]
     if not nodes:
         raise InputError.at(Place(), f"there is no node `{kind}`", suggest(kind, registry.nodes))

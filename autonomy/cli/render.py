@@ -5,22 +5,22 @@ from typing import Annotated
 
 import typer
 
-from autonomy.cli.options import Plugins
+from autonomy.cli.options import Plugins, TreeName
 
 
 def command(
-    tree: Annotated[str, typer.Argument(metavar="TREE", help="A bundled tree or a file.")],
+    tree: TreeName,
     out: Annotated[
         FilePath | None,
         typer.Option("--out", metavar="FILE", help="A .svg, .dot or .txt file. Without it, text is printed."),
     ] = None,
-    plugin: Plugins = None,
+    plugins: Plugins = None,
 ) -> None:
     """Draw a tree as SVG, DOT or text, with no browser."""
     from autonomy.engine.loader import load_tree
     from autonomy.viewer.render import as_text, write_picture
 
-    loaded = load_tree(tree, plugins=plugin or (), open_inputs=True)
+    loaded = load_tree(tree, plugins=plugins or (), open_inputs=True)
     if out is None:
         print(as_text(loaded), end="")
     else:

@@ -21,13 +21,14 @@ def command(
     sets: Sets = None,
     plugins: Plugins = None,
     tolerance: Annotated[
-        float | None, typer.Option(metavar="X", help="Let speed and steering differ by this much. Default: no bit.")
+        float | None, typer.Option(metavar="X", help="Let speed and steering differ by this much; else by no bit.")
     ] = None,
     as_json: Json = False,
 ) -> None:
     """Execute recorded runs again and compare every command. Exit 1 at a difference."""
     from autonomy.formats.overrides import Override
-    from autonomy.recording.replay import find_recordings, replay
+    from autonomy.recording.finding import find_recordings
+    from autonomy.recording.replay import replay
 
     overrides = [Override.parse(text) for text in sets or ()]
     results: list[Replay] = []

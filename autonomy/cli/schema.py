@@ -15,11 +15,11 @@ class Kind(str, Enum):
 
 def command(
     kind: Annotated[Kind, typer.Argument(help="The kind of file.")] = Kind.tree,
-    plugin: Plugins = None,
+    plugins: Plugins = None,
     _: Json = False,
 ) -> None:
     """Print the JSON Schema of a kind of file, for completion in editors."""
     from autonomy.engine.registry import Registry
     from autonomy.scenario.schemas import schema_of
 
-    print(json.dumps(schema_of(kind.value, Registry(plugin or ())), indent=2))
+    print(json.dumps(schema_of(kind.value, Registry(plugins or ())), indent=2))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from autonomy.cli.options import Json, Plugins, Sets
+from autonomy.cli.options import Json, Plugins, ScenarioName, Sets
 from autonomy.core.errors import InputError, Place
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ _OPTIMIZE = "Search for the best value of a metric among runs that pass; min: or
 
 
 def command(
-    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="A bundled name or a file.")],
+    scenario: ScenarioName,
     out: Annotated[FilePath, typer.Option(metavar="DIR", help="The folder to write to, or to go on from.")],
     vary: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUES", help=_VARY)] = None,
     seeds: Annotated[int | None, typer.Option(metavar="N", help="Seeds, counted from the scenario's.")] = None,

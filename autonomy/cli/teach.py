@@ -2,12 +2,12 @@ from typing import Annotated
 
 import typer
 
-from autonomy.cli import _logs
+from autonomy.cli.options import Folder, require_finite
 
 
 def command(
     name: Annotated[str, typer.Argument(metavar="DRIVE", help="A ROS bag, or a recording or its folder.")],
-    out: _logs.Folder,
+    out: Folder,
     vehicle: Annotated[
         str | None, typer.Option("--vehicle", metavar="VEHICLE", help="Its cameras. A recording knows its own.")
     ] = None,
@@ -22,17 +22,20 @@ def command(
     import logging
 
     from autonomy.cli.terminal import progress_bar
+    from autonomy.formats.files import make_folder, writing_to
     from autonomy.formats.vehicle_file import load_vehicle
     from autonomy.formats.visual_route import write_visual_route
     from autonomy.formats.waypoints import write_path
     from autonomy.scenario.taught_drive import teach_from
 
+    require_finite(spacing=spacing)
     body = load_vehicle(vehicle) if vehicle else None
-    _logs.make_folder(out)
+    make_folder(out)
     with progress_bar("teaching") as advance:
         route = teach_from(name, body, odom_topic, spacing, advance)
-    write_visual_route(route, out / "route.npz")
-    write_path(route.path, out / "route.csv")
+    with writing_to(out):
+        write_visual_route(route, out / "route.npz")
+        write_path(route.path, out / "route.csv")
     for words in route.warnings():
         logging.warning("%s", words)
     print(f"{route.path.length:.1f} m, {len(route.poses)} keyframes, in {out / 'route.npz'}. The cameras' mountings:")

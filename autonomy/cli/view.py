@@ -15,7 +15,9 @@ def command(
     ] = None,
     port: Port = None,
     host: Host = LOOPBACK,
-    vehicle: Annotated[str, typer.Option(metavar="V", help="What a tree runs on, without a scenario.")] = "f1tenth",
+    vehicle: Annotated[
+        str, typer.Option(metavar="VEHICLE", help="What a tree runs on, without a scenario.")
+    ] = "f1tenth",
     aerial: Annotated[
         str | None, typer.Option(metavar="PICTURE", help="Lay this under the map. It needs a world file beside it.")
     ] = None,

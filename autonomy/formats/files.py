@@ -1,6 +1,8 @@
 """The one door through which users' files are read, so that a recording can keep them and serve them again."""
 
+import errno
 import os
+import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -105,6 +107,8 @@ def read_bytes(name: str | os.PathLike[str], limit: int = MAX_BYTES) -> bytes:
 
 def write_atomically(file: FilePath, content: bytes) -> None:
     """Replace `file` in one step, so that a crash leaves the old content or the new."""
+    if not file.name:  # such as `.`
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(file))
     file.parent.mkdir(parents=True, exist_ok=True)
     draft = file.with_name(f".{file.name}.{os.getpid()}.part")
     try:
@@ -115,6 +119,23 @@ def write_atomically(file: FilePath, content: bytes) -> None:
         draft.replace(file)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing_to(target: str | os.PathLike[str], option: str = "--out") -> Iterator[None]:
+    """Meanwhile, what the file system refuses is bad input, and is laid to the option that named `target`."""
+    try:
+        yield
+    except OSError as error:
+        cause = f"cannot write to {Place(FilePath(target))} ({error.strerror})"
+        raise InputError.at(Place(label=option), cause, "Name a place that you may write to, or make room.") from None
+
+
+def make_folder(out: FilePath) -> None:
+    """Make the folder of `--out` and try it: before the work, which may be long, and not after it."""
+    with writing_to(out):
+        out.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=out).close()
 
 
 @contextmanager

@@ -25,6 +25,10 @@ class Override:
         return cls(keys, parse_yaml(value, place), place)
 
 
+def parsed(overrides: Iterable[str | Override]) -> list[Override]:
+    return [Override.parse(each) if isinstance(each, str) else each for each in overrides]
+
+
 def split(overrides: Iterable[Override], section: str) -> tuple[list[Override], list[Override]]:
     """Those that reach inside `section`, relative to it, and the rest."""
     inside, rest = [], []

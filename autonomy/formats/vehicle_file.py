@@ -8,17 +8,20 @@ from autonomy.core.errors import InputError, Place
 from autonomy.core.vehicle import Vehicle
 from autonomy.formats.bundled import locate
 from autonomy.formats.document import Table, merged, place_of
-from autonomy.formats.overrides import Override, apply
+from autonomy.formats.overrides import Override, apply, parsed
 from autonomy.formats.validation import check_version, validated
 from autonomy.formats.yaml_file import read_yaml
 
 
 def load_vehicle(
-    name: str | os.PathLike[str], overrides: Iterable[Override] = (), place: Place | None = None
+    source: str | os.PathLike[str], overrides: Iterable[str | Override] = (), *, place: Place | None = None
 ) -> Vehicle:
-    """A bundled vehicle or a file. One that `extends` another gives only what differs; a `null` sensor is removed."""
-    file = locate("vehicle", name, place)
-    data = apply(_inherited(file, ()), overrides)
+    """A bundled vehicle or a file. One that `extends` another gives only what differs; a `null` sensor is removed.
+
+    `overrides` are as in `--set`, without `vehicle.` in front. `place` is where the vehicle is named.
+    """
+    file = locate("vehicle", source, place)
+    data = apply(_inherited(file, ()), parsed(overrides))
     if isinstance(sensors := data.get("sensors"), dict):
         for removed in [key for key, sensor in sensors.items() if sensor is None]:
             del sensors[removed]

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from pathlib import Path as FilePath
 from typing import Any
 
 from pydantic_core import from_json
@@ -19,6 +20,7 @@ from autonomy.core.observation import Observation
 from autonomy.engine.tick import Tick
 from autonomy.formats import files
 from autonomy.recording.chunk_file import ChunkFile, Damaged
+from autonomy.recording.finding import recording_in
 from autonomy.recording.packing import unpack
 from autonomy.recording.run_setup import Setup, unpack_setup
 from autonomy.recording.timeline import STATUSES, Digest, Timeline
@@ -37,10 +39,10 @@ class _Block:
 
 
 class Recording:
-    """A `run.mcap`, whole or cut short. Ticks are counted from 0 as they lie in the file, leaving out `gaps`."""
+    """A `run.mcap` or its folder, whole or cut short. Ticks count from 0 as they lie in the file, without `gaps`."""
 
     def __init__(self, file: str | os.PathLike[str]) -> None:
-        self.file = files.find(file, Place())
+        self.file = files.find(recording_in(FilePath(os.path.expanduser(file))), Place())
         self._chunks = ChunkFile(self.file)
         self.complete = self._chunks.complete
         self.gaps: tuple[range, ...] = ()  # the ticks that a slow disk cost

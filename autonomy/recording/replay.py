@@ -55,17 +55,6 @@ class Replay:
         return {"identical": self.identical, **asdict(self), "file": str(self.file)}
 
 
-def find_recordings(names: Iterable[str | os.PathLike[str]]) -> Iterator[FilePath]:
-    """Each file, and the `.mcap` files anywhere in each folder."""
-    for name in names:
-        if not os.path.isdir(name):
-            yield FilePath(name)
-        elif found := sorted(file for file in FilePath(name).rglob("*.mcap") if file.is_file()):
-            yield from found
-        else:
-            raise InputError.at(Place(), f"there is no recording in `{name}`", "Make one with `run --out`.")
-
-
 def replay(
     file: str | os.PathLike[str],
     *,

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path as FilePath
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from autonomy.core.errors import InputError, Place, Problem
-from autonomy.formats.files import write_atomically
+from autonomy.core.errors import Problem
+from autonomy.formats.files import write_atomically, writing_to
 from autonomy.scenario.report import Report
 
 _SUITE = "autonomy"
@@ -33,10 +33,8 @@ def write_junit(file: FilePath, reports: Sequence[Report], problems: Sequence[Pr
         SubElement(case, "error", message=problem.cause).text = str(problem)
     indent(root)
     text = _NOT_IN_XML.sub("\ufffd", tostring(root, "unicode"))
-    try:
+    with writing_to(file, "--junit"):
         write_atomically(file, f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'.encode())
-    except (OSError, ValueError):
-        raise InputError.at(Place(label="--junit"), f"cannot write {file}", "Name a file that you may write.") from None
 
 
 def _seconds(report: Report) -> float:

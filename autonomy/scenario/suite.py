@@ -25,7 +25,7 @@ def load_suite(
     for source in sources:
         for each in _scenarios_in(source, problems):
             try:
-                loaded.append(load_scenario(each, overrides, seed, registry))
+                loaded.append(load_scenario(each, overrides, seed, plugins=registry))
             except InputError as error:
                 problems += error.problems
     if problems:

@@ -9,8 +9,8 @@ from autonomy.core.vehicle import Vehicle
 from autonomy.localization.dead_reckoning import DeadReckoning
 from autonomy.platforms.log.bag_images import BagImages
 from autonomy.platforms.log.log import find_log
+from autonomy.recording.finding import is_recording, recording_in
 from autonomy.recording.reader import Recording
-from autonomy.scenario.inspection import is_recording
 from autonomy.vision.lesson import Lesson
 from autonomy.vision.odometry_error import OdometryError
 from autonomy.vision.route import VisualRoute
@@ -23,8 +23,7 @@ _TRACKING = 0.7  # of the work
 def teach_from(
     name: str, vehicle: Vehicle | None, odom_topic: str | None, spacing: float | None, progress: Callable[[float], None]
 ) -> VisualRoute:
-    file = find_log(name, Place())
-    file = file / "run.mcap" if (file / "run.mcap").is_file() else file
+    file = recording_in(find_log(name, Place()))
     if is_recording(file):
         with Recording(file) as recording:
             vehicle = vehicle or recording.setup.vehicle

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from autonomy.core.errors import InputError, Place
 from autonomy.engine.spec import Tree
-from autonomy.formats.files import absolute, write_atomically
+from autonomy.formats.files import absolute, write_atomically, writing_to
 from autonomy.viewer.layout import lay_out
 from autonomy.viewer.outline import Item, Outline
 from autonomy.viewer.wording import LONGEST, clipped
@@ -76,10 +76,8 @@ def write_picture(tree: Tree, name: str | os.PathLike[str]) -> FilePath:
     file = absolute(name)
     if file.suffix.lower() not in FORMATS:
         raise InputError.at(Place(file), "the name tells no format", f"End it with one of: {', '.join(FORMATS)}.")
-    try:
+    with writing_to(file):
         write_atomically(file, FORMATS[file.suffix.lower()](tree).encode())
-    except OSError as error:
-        raise InputError.at(Place(file), f"cannot write it ({error.strerror})", "Name another file.") from None
     return file
 
 

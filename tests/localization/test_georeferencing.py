@@ -67,7 +67,7 @@ def test_the_command_saves_an_origin_from_poses_and_gpx(cli, write, tmp_path):
     fixes = write("drive.gpx", f"<gpx>{''.join(points)}</gpx>")
     with pytest.raises(InputError, match="--time-offset"):
         paired_fixes(tmp_path / "poses.csv", fixes)
-    result = cli("georeference", "poses.csv", "drive.gpx", "--time-offset", -1.7e9, "--antenna", 2, 0)
+    result = cli("georeference", "poses.csv", "drive.gpx", "--time-offset", -1.7e9, "--antenna", "2,0")
     assert "Residual 0.00 m over 200 fixes" in result.stdout, result.stderr
     assert error_of(origin_from(tmp_path / "georeference.yaml", Place())) < 0.01
 

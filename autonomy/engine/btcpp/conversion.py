@@ -19,8 +19,9 @@ def convert(
     if out == source or out.suffix not in (".yaml", ".yml"):
         raise InputError.at(Place(label="--out"), f"`{out.name}` is not a name for a tree file", "End it in .yaml.")
     trees = import_trees(source, out.name, registry.nodes, models, main)
-    for name, data in trees.items():
-        files.write_atomically(out.with_name(name), yaml_text(data).encode())
+    with files.writing_to(out):
+        for name, data in trees.items():
+            files.write_atomically(out.with_name(name), yaml_text(data).encode())
     written = [out.with_name(name) for name in trees]
     try:
         return written, list(load_tree(out, plugins=registry, open_inputs=True).warnings)

@@ -18,9 +18,9 @@ from autonomy.perception.ground import Tuning, estimate
 from autonomy.perception.levelling import mounting_over_ground
 from autonomy.perception.segmentation import HEADROOM, are_outside
 from autonomy.platforms.log.clouds import read_turns
+from autonomy.recording.finding import is_recording
 from autonomy.recording.reader import Recording
 from autonomy.scenario.detection.request import Detection, Request
-from autonomy.scenario.inspection import is_recording
 from autonomy.scenario.lidars import chosen_lidar, recorded_turns
 
 TUNING = Tuning()

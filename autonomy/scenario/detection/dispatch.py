@@ -5,7 +5,7 @@ from pathlib import Path as FilePath
 from typing import NamedTuple
 
 from autonomy.core.errors import InputError, Place
-from autonomy.formats.files import write_atomically
+from autonomy.formats.files import write_atomically, writing_to
 from autonomy.platforms.log import clouds
 from autonomy.scenario.detection import pictures
 from autonomy.scenario.detection.clouds import detect_ground
@@ -49,8 +49,5 @@ def save(detection: Detection, out: FilePath, stem: str, inputs: Sequence[FilePa
         file = out / f"{stem}{ending}"
         if file.exists() and any(file.samefile(each) for each in inputs):
             raise InputError.at(Place(label="--out"), f"this would overwrite {file}", "Name another folder.")
-        try:
+        with writing_to(file):
             write_atomically(file, content)
-        except OSError as error:
-            cause = f"cannot write {file} ({error.strerror})"
-            raise InputError.at(Place(label="--out"), cause, "Name a folder that you may write to.") from None
