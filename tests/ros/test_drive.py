@@ -2,6 +2,8 @@ import math
 
 import pytest
 
+from autonomy import replay
+
 pytestmark = pytest.mark.ros
 
 POSE, COVARIANT = "geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/PoseWithCovarianceStamped"
@@ -32,7 +34,7 @@ def test_a_differential_robot_drives_in_a_namespace_with_remapping_and_its_clock
 
 
 def test_a_simulated_clock_may_step_backwards_and_holds_the_vehicle_when_it_stands_still(car):
-    drive = car.drive("mishap", "--ros-args", "-p", "use_sim_time:=true")
+    drive = car.drive("mishap", "--out", "run", "--ros-args", "-p", "use_sim_time:=true")
     car.until(lambda: "/clock does not advance" in drive.output())
     car.stands()
     for seconds in (9000, 100):
@@ -42,6 +44,9 @@ def test_a_simulated_clock_may_step_backwards_and_holds_the_vehicle_when_it_stan
         )
     car.tell("silence", "/clock")
     car.stands()
+    drive.terminate()
+    assert car.end(drive) == 0
+    assert replay(car.folder / "run/run.mcap", plugins=[str(car.folder / "leaves.py")]).identical
 
 
 def test_poses_are_those_of_base_link_on_the_wire_and_of_the_centre_in_the_tree(car):

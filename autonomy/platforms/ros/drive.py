@@ -1,6 +1,5 @@
 """A tree on a real vehicle: the loop from topics to the command, and every way out of it."""
 
-import gc
 import logging
 import math
 import os
@@ -21,6 +20,7 @@ from autonomy.platforms.ros import controls
 from autonomy.platforms.ros.base import Base
 from autonomy.platforms.ros.channels import Channels
 from autonomy.platforms.ros.clock import Clock
+from autonomy.platforms.ros.collector import Collector
 from autonomy.platforms.ros.introspection import snapshot_observers
 from autonomy.platforms.ros.pacer import Pacer
 from autonomy.platforms.ros.senses import Senses
@@ -115,7 +115,7 @@ class _Loop:
         ours = [StatusPublisher(session, tree, vehicle), *snapshot_observers(session, runtime)]
         self._observers = Observers([*observers(runtime), *ours])
         self._watchdog.wait_until_ready()
-        gc.freeze()  # a full collection over what numba has loaded would outlast a tick
+        self._collector = Collector()
         self._senses = Senses(session, vehicle, self._clock, self._pacer)
 
     def run(self) -> None:
@@ -139,6 +139,7 @@ class _Loop:
                 while time.monotonic() < until:
                     self._session.serve(LONGEST_WAIT)
         self._observers.close()
+        _log.info("%s", self._pacer.punctuality)
 
     def _tick(self) -> Tick:
         assert self._runtime and self._channels
@@ -150,9 +151,11 @@ class _Loop:
         tick = self._runtime.tick(Observation(now, self._senses.readings, tuple(news)))
         overtaken = self._watchdog.silence > self._vehicle.ros.watchdog  # then the command is for a bygone moment
         self._base.send(self._base.rest if overtaken else tick.command, self._session.now(), tick)
+        self._pacer.commanded(self._clock.now())
         self._beat()
         self._channels.send(tick.outbox)
         self._observers.observe(tick)
+        self._collector.tidy()
         return tick
 
     def _beat(self) -> None:

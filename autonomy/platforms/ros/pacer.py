@@ -17,12 +17,25 @@ class Pacer:
         self._period, self._leader_period = vehicle.period, 1 / vehicle.sensors[self.leader].rate
         self._slack = min(self._period, self._leader_period) / 2
         self._ticked = self._arrived = -math.inf
+        self._was_due = self._slowest = 0.0
+        self._ticks = self._late = 0
 
     def arrived(self, now: float) -> None:
         self._arrived = now
 
     def ticked(self, now: float) -> None:
+        self._was_due = min(self.due, now) if self._ticks else now
         self._ticked = now
+
+    def commanded(self, now: float) -> None:
+        """The tick's command has gone out. It is late if that is more than a period after the tick was due."""
+        self._ticks += 1
+        self._late += now - self._was_due > self._period
+        self._slowest = max(self._slowest, now - self._was_due)
+
+    @property
+    def punctuality(self) -> str:
+        return f"{self._late} of {self._ticks} ticks were late; the slowest command took {self._slowest * 1e3:.1f} ms"
 
     @property
     def due(self) -> float:

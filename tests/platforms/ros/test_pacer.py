@@ -36,3 +36,12 @@ def test_it_keeps_the_vehicles_rate_with_a_slower_or_faster_lidar(rate, scan_rat
     ticks = [tick for tick in tick_times(rate, scan_rate, scans) if tick > 500]
     assert set(np.diff(ticks)) == {1000 // rate}
     assert set(ticks) & set(scans)
+
+
+def test_a_tick_is_late_when_its_command_goes_out_a_period_after_it_was_due():
+    pacer = Pacer(load_vehicle("f1tenth"))
+    for scan, waited, took in [(0.0, 0, 0.001), (0.04, 0.01, 0.02), (0.09, 0.03, 0.02), (0.16, 0, 0.06)]:
+        pacer.arrived(scan)
+        pacer.ticked(scan + waited)
+        pacer.commanded(scan + waited + took)
+    assert pacer.punctuality == "2 of 4 ticks were late; the slowest command took 60.0 ms"
