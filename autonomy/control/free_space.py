@@ -88,17 +88,18 @@ def clear_arc(
     The lidar is `ahead` of where the arcs start, at the angle `slip` to the heading. One that is clear for `reach`
     counts as clear for ever. If none is, the longest wins.
     """
-    return _clear_arc(space.angles - slip, space.hits, *map(float, (curvature, sharpest, bubble, ahead, reach)))
+    return _clear_arc(space.angles, space.hits, *map(float, (curvature, sharpest, bubble, ahead, reach, slip)))
 
 
 @kernel
 def _clear_arc(
-    angles: Array, hits: Array, wanted: float, sharpest: float, bubble: float, ahead: float, reach: float
+    angles: Array, hits: Array, wanted: float, sharpest: float, bubble: float, ahead: float, reach: float, slip: float
 ) -> tuple[float, float]:
     near, count = np.empty((len(hits), 2)), 0
     for i in range(len(hits)):
         if hits[i] < reach + bubble:
-            near[count, 0], near[count, 1] = ahead + hits[i] * math.cos(angles[i]), hits[i] * math.sin(angles[i])
+            angle = angles[i] - slip
+            near[count, 0], near[count, 1] = ahead + hits[i] * math.cos(angle), hits[i] * math.sin(angle)
             count += 1
     wanted = min(max(wanted, -sharpest), sharpest)
     best, longest = wanted, -1.0

@@ -10,6 +10,6 @@ Array = NDArray[Any]
 
 def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> Array:
     """A read-only, C-ordered copy. One layout for all values also means that a kernel compiles once."""
-    array = np.array(values, dtype=dtype, order="C")
-    array.flags.writeable = False
+    array = np.array(values, dtype, order="C")
+    array.setflags(write=False)
     return array

@@ -58,7 +58,9 @@ class Scan:
     def valid(self) -> bool:
         """Whether it says anything. A scan with nothing valid is no data, not a clear road."""
         layout = (self.angle_min, self.angle_step, self.range_min, self.stamp)
-        return all(map(math.isfinite, layout)) and self.angle_step > 0 and not np.isnan(self.ranges).all()
+        if not (all(map(math.isfinite, layout)) and self.angle_step > 0 and self.ranges.size):
+            return False
+        return not (math.isnan(self.ranges.item(self.ranges.size // 2)) and np.isnan(self.ranges).all())
 
     @property
     def angles(self) -> Array:

@@ -18,6 +18,8 @@ class Holds:
     def proposals(self, observation: Observation, proposed: Iterable[Proposal]) -> list[Stop]:
         now = observation.time
         fresh = {each.source: (each, now + each.hold) for each in proposed if isinstance(each, Stop) and each.hold}
+        if not (fresh or self._held):
+            return []
         if any(message.topic == messages.RELEASE for message in observation.messages):
             self._held.clear()
         kept = {source: held for source, held in self._held.items() if now < held[1] and source not in fresh}

@@ -28,6 +28,7 @@ from autonomy.safety.guard import Guard
 
 _log = logging.getLogger(__name__)
 _STATUS, _NOTE = attrgetter("status"), attrgetter("feedback_message")
+_UNDECIDED = Decision()
 _FORCED = {"success": SUCCESS, "failure": FAILURE, "running": RUNNING}
 
 
@@ -88,7 +89,7 @@ class Runtime:
         began = perf_counter()
         context.observation, context.proposals, context.outbox, context.marks = observation, [], [], {}
         self.blackboard.now = observation.time
-        decision = Decision()
+        decision = _UNDECIDED
         try:
             context.observation = self.guard.observe(self._filters(observation))
             if self._zero is None and self.guard.ready:

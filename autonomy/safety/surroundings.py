@@ -44,6 +44,7 @@ class Surroundings:
             for name, sensor in vehicle.sensors.items()
             if sensor.kind == "scan" or sensor.kind == "objects"
         ]
+        self._lidar_pairs = list(permutations([view for view in self._views if isinstance(view, LidarView)], 2))
         self._map_frame: Pose | None = None  # where the map's origin lies, by the pose sensor
         self.contact(np.zeros((1, 5)), 0.0)
         self.covers(np.zeros((1, 5)))
@@ -61,7 +62,7 @@ class Surroundings:
                 view.take(reading, pose_at(view.name))
             elif isinstance(view, ObjectView) and isinstance(reading, ObjectList):
                 view.take(reading, pose_at(view.name), self._map_frame)
-        for view, other in permutations([each for each in self._views if isinstance(each, LidarView)], 2):
+        for view, other in self._lidar_pairs:
             if other.name in fresh:
                 view.forget_what_is_gone(other)
 

@@ -71,4 +71,4 @@ def _is_points(path: Array) -> bool:
         points = np.asarray(path, dtype=np.float64)
     except (TypeError, ValueError):
         return False
-    return not points.size or (points.ndim == 2 and points.shape[1] == 2 and math.isfinite(points.sum()))
+    return not points.size or (points.ndim == 2 and points.shape[1] == 2 and math.isfinite(np.vdot(points, points)))

@@ -9,6 +9,8 @@ import numpy as np
 from autonomy.core.command import Stop
 from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
+from autonomy.core.obstacle import Obstacle
+from autonomy.core.vehicle import Vehicle
 from autonomy.engine.tick import Tick
 from autonomy.platforms.sim.collisions import gap, wall_gap
 from autonomy.platforms.sim.simulator import Simulator
@@ -119,7 +121,8 @@ class Meter:
         self.interventions.add(bool(tick.interventions), self._simulator)
         emergency = any(isinstance(proposal, Stop) and proposal.emergency for proposal in tick.proposals)
         self.emergency_stops.add(emergency, self._simulator)
-        pose = self.map_frame.compose(tick.pose) if tick.pose and self._began_at else tick.pose
+        if (pose := tick.pose) and self._began_at:
+            pose = self.map_frame.compose(pose)
         if pose and math.isfinite(error := abs(complex(pose.x, pose.y) - self._position)):
             if (
                 not (self.pose_error.count or self._began_at)
@@ -128,7 +131,9 @@ class Meter:
             ):
                 self._began_at = self._simulator.state.pose
             self.pose_error.add(error)
-        if tick.index:  # the first tick's writes hold the inputs, and a map that was given was not built
+        if (
+            tick.index and tick.writes
+        ):  # the first tick's writes hold the inputs, and a map that was given was not built
             frame = self.map_frame
             self._built_map = next((grid for grid in tick.writes.values() if isinstance(grid, Grid)), self._built_map)
             if self.map_frame != frame:  # the errors so far were taken in the wrong frame
@@ -166,19 +171,23 @@ class Meter:
 
     def _measure_place(self) -> None:
         simulator, state = self._simulator, self._simulator.state
-        self.gap, reach = math.inf, math.hypot(simulator.vehicle.length, simulator.vehicle.width) / 2
-        least = [math.hypot(each.x - state.x, each.y - state.y) - each.radius - reach for each in simulator.obstacles]
-        for number in sorted(range(len(least)), key=least.__getitem__):
-            if least[number] < max(self.gap, 0.0):  # the exact gap to a box is dear
-                self.gap = min(
-                    self.gap, gap(simulator.vehicle, state.x, state.y, state.yaw, simulator.obstacles[number])
-                )
+        pose = state.pose
+        self.gap = _nearest_gap(simulator.vehicle, pose, simulator.obstacles) if simulator.obstacles else math.inf
         self.clearance = min(self.clearance, self.gap)
         if simulator.world.walls and simulator.obeys:
-            self.wall_clearance = wall_gap(simulator.vehicle, state.pose, simulator.world.walls, self.wall_clearance)
+            self.wall_clearance = wall_gap(simulator.vehicle, pose, simulator.world.walls, self.wall_clearance)
         if self.marshal:
-            self.marshal.add(simulator.time, state.pose, state.speed, simulator.obstacles)
+            self.marshal.add(simulator.time, pose, state.speed, simulator.obstacles)
         if self.progress:
-            self.progress.add(simulator.time, state.pose)
+            self.progress.add(simulator.time, pose)
             self.lateral_error.add(abs(self.progress.offset))
             self.offsets.append(self.progress.offset)
+
+
+def _nearest_gap(vehicle: Vehicle, pose: Pose, obstacles: list[Obstacle]) -> float:
+    nearest, reach = math.inf, math.hypot(vehicle.length, vehicle.width) / 2
+    least = [math.hypot(each.x - pose.x, each.y - pose.y) - each.radius - reach for each in obstacles]
+    for number in sorted(range(len(least)), key=least.__getitem__):
+        if least[number] < max(nearest, 0.0):  # the exact gap to a box is dear
+            nearest = min(nearest, gap(vehicle, *pose, obstacles[number]))
+    return nearest

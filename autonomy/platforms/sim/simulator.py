@@ -66,8 +66,9 @@ class Simulator:
 
     def observe(self, messages: Iterable[Message] = ()) -> Observation:
         """The newest reading that has arrived from each sensor, and `messages`."""
-        newest = ((name, feed.newest(self._body, self._scene)) for name, feed in self._feeds.items())
-        return Observation(self.time, {name: reading for name, reading in newest if reading}, tuple(messages))
+        body, scene = self._body, self._scene
+        readings = {name: reading for name, feed in self._feeds.items() if (reading := feed.newest(body, scene))}
+        return Observation(body.time, readings, tuple(messages))
 
     def step(self, command: Command) -> None:
         """Follow `command` for one period."""
@@ -141,7 +142,8 @@ class _Feed:
 
     def deliver(self, reading: Reading | None, time: float) -> Reading | None:
         """Pass a reading, if there is one, through the faults, and give the newest that has arrived."""
-        self.faults = [fault for fault in self.faults if fault.matters(time)]
+        if self.faults:
+            self.faults = [fault for fault in self.faults if fault.matters(time)]
         for fault in self.faults:
             reading = fault.spoil(reading, time)
         self._newest = reading or self._newest
