@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint ros docs
+.PHONY: demo test lint ros docs peers
 
 demo: .venv/installed
 	$(BIN)/autonomy run demo --out runs/demo
@@ -23,6 +23,10 @@ ros: .venv/installed-dev
 
 docs: .venv/installed
 	$(BIN)/autonomy nodes --markdown > docs/nodes.md
+
+peers: ros
+	$(BIN)/pip install --quiet --editable '.[peers]'
+	$(BIN)/python benchmarks/peers.py $(TRACKS)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -2,7 +2,7 @@
 
 The scenario `race` is driven once for each vehicle, and the process is forked at each fault's time. A fault lasts until
 the car could have stopped, and the run goes on until it has set off again. The scenario's other car does not react, so
-being hit by it from behind is counted apart. Exit 1 if there was any other collision.
+meeting it while the slower of the two is counted apart. Exit 1 if there was any other collision.
 """
 
 import argparse
@@ -79,7 +79,7 @@ def main() -> None:
     options, total = parser.parse_args(), 0
     times = np.linspace(*options.between, options.times).tolist()
     print(
-        "| vehicle | fault | runs | crashes | hit from behind | gap to a wall, m (least, median) |\n" + "|---" * 6 + "|"
+        "| vehicle | fault | runs | crashes | hit by the car | gap to a wall, m (least, median) |\n" + "|---" * 6 + "|"
     )
     for vehicle in options.vehicles:
         for label, runs in outcomes(vehicle, options.faults, times, options.seed).items():

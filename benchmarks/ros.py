@@ -50,6 +50,13 @@ class Mishap(Leaf):
 """
 
 
+def stay_on_this_machine(domain: int = 59) -> None:
+    os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+    os.environ.pop("ROS_STATIC_PEERS", None)
+    if os.environ.get("ROS_DISTRO") == "humble":
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
+
+
 class Wire:
     """When each scan and each command was heard by a third node."""
 
@@ -136,9 +143,7 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--only", choices=("laps", "stops"))
     arguments = parser.parse_args()
-    os.environ.update(ROS_DOMAIN_ID="59", ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
-    if os.environ.get("ROS_DISTRO") == "humble":
-        os.environ["ROS_LOCALHOST_ONLY"] = "1"
+    stay_on_this_machine()
 
     def repeated(measure: Callable[[Path], Any]) -> Iterator[Any]:
         for _ in range(arguments.runs):
