@@ -76,3 +76,8 @@ def adopt(behaviour: type[Behaviour], kind: str | None = None, **fixed: Any) -> 
     declaration = {"kind": kind or kind_for(behaviour.__name__), "source": behaviour, "fixed": fixed}
     described = {"__doc__": behaviour.__doc__, "__annotations__": annotations, "renamed": renamed}
     return type(behaviour.__name__, (Adopted,), {**ports, **declaration, **described})
+
+
+def as_written(node: type) -> type:
+    """The class that its author wrote: the py_trees behaviour behind an adopted node, or else the node itself."""
+    return node.source if issubclass(node, Adopted) else node

@@ -7,6 +7,7 @@ from py_trees import composites
 from py_trees.behaviour import Behaviour
 
 from autonomy.core.errors import Place, Problem, suggest
+from autonomy.engine.adopted import as_written
 from autonomy.engine.declarations import External, Script, Step, TreeFile
 from autonomy.engine.node import FAILURE, INVALID, RUNNING, SUCCESS, Node, kind_for
 from autonomy.engine.parser import NodeReader, Parser
@@ -84,7 +85,7 @@ class Externals:
             known, supplied = parser.nodes.get(kind), parser.nodes.get(kind_for(kind))
             if known and not issubclass(known, Scripted):
                 continue
-            if supplied and not getattr(supplied, "source", supplied).__module__.startswith("autonomy."):
+            if supplied and not as_written(supplied).__module__.startswith("autonomy."):
                 parser.nodes[kind] = supplied
             else:
                 parser.nodes[kind] = self._stand_in(kind, declaration, known.ports if known else {})

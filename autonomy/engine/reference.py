@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
+from autonomy.engine.adopted import as_written
 from autonomy.engine.node import Node
 from autonomy.engine.ports import REQUIRED, Key, Port
 from autonomy.engine.registry import Registry
@@ -58,7 +59,7 @@ def written_default(port: Port) -> Any:
 
 
 def _group(node: type[Node]) -> str:
-    module = getattr(node, "source", node).__module__
+    module = as_written(node).__module__
     if module.startswith("autonomy.engine."):
         return "Control"
     return module.rpartition(".")[2].replace("_", " ").capitalize() if module.startswith("autonomy.") else "Plugins"

@@ -18,7 +18,7 @@ from py_trees.behaviour import Behaviour
 
 from autonomy.core.errors import InputError, Place
 from autonomy.engine import nodes
-from autonomy.engine.adopted import Adopted, adopt
+from autonomy.engine.adopted import Adopted, adopt, as_written
 from autonomy.engine.node import Node
 from autonomy.engine.values import Values, ValueType
 from autonomy.formats import files
@@ -68,7 +68,7 @@ class Registry:
 
     def _add_node(self, node: type[Node]) -> None:
         known = self.nodes.setdefault(node.kind, node)
-        if getattr(known, "source", known) is not getattr(node, "source", node):
+        if as_written(known) is not as_written(node):
             cause = f"two nodes are called `{node.kind}`, from {known.__module__} and {node.__module__}"
             raise InputError.at(Place(), cause, "Rename one class, or give it another `kind`.")
 

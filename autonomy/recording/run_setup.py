@@ -10,6 +10,7 @@ from typing import Any
 
 from autonomy.core.errors import InputError, Place
 from autonomy.core.vehicle import Vehicle
+from autonomy.engine.adopted import as_written
 from autonomy.engine.loader import load_tree
 from autonomy.engine.registry import Plugin, Registry
 from autonomy.engine.runtime import Runtime
@@ -124,7 +125,7 @@ def unpack_setup(messages: list[memoryview], file: FilePath) -> Setup:
 
 def _plugin_of(node: type) -> str | None:
     """What `--plugin` would take to load a node that is not one of ours."""
-    node = getattr(node, "source", node)
+    node = as_written(node)
     if node.__module__.partition(".")[0] == "autonomy":
         return None
     file = getattr(inspect.getmodule(node), "__file__", None)

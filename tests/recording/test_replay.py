@@ -3,11 +3,13 @@ import shutil
 
 import pytest
 
+from autonomy import RUNNING, Leaf, Observation, Runtime, load_tree, load_vehicle, param
 from autonomy.core.errors import InputError
 from autonomy.core.messages import SET, Message
 from autonomy.formats import bundled
 from autonomy.formats.overrides import Override
 from autonomy.recording import build
+from autonomy.recording.recorder import Recorder
 from autonomy.recording.replay import replay
 
 TWO_SPEEDS = """
@@ -87,7 +89,8 @@ def test_a_recording_stands_alone_however_its_files_were_named(record, write, tm
     monkeypatch.setenv("HOME", str(tmp_path))
     shutil.rmtree(tmp_path / "car")
     changed = write("install/follow_path.yaml", "inputs: {path: {type: path}}\nroot: fail")
-    monkeypatch.setattr(bundled, "bundled", lambda kind: {"follow_path": changed})
+    monkeypatch.setattr("autonomy.trees.__path__", [str(changed.parent)])
+    assert bundled.locate("tree", "follow_path") == changed
     result = replay(mailed)
     assert (result.identical, result.ticks) == (True, 60)
     assert {each.name for each in tmp_path.iterdir()} == {"mailed.mcap", "install"}
@@ -117,6 +120,22 @@ def test_a_file_that_is_named_while_the_tree_runs_is_kept_too(record, write, tmp
     late.unlink()
     assert run.ticks[-1].command.steer != pytest.approx(run.ticks[19].command.steer, abs=1e-3)
     assert replay(run.file).identical
+
+
+def test_a_plugin_is_named_even_if_it_has_a_parameter_called_source(tmp_path):
+    class Listen(Leaf):
+        source: str = param("scan")
+
+        def update(self):
+            return RUNNING
+
+    vehicle = load_vehicle("explorer")
+    with Runtime(load_tree({"root": "listen"}, plugins=[Listen]), vehicle) as runtime:
+        recorder = Recorder(tmp_path / "run.mcap", runtime, files={})
+        recorder.observe(runtime.tick(Observation(0.0)))
+        recorder.close()
+    with pytest.raises(InputError, match="`listen` from a plugin"):
+        replay(tmp_path / "run.mcap")
 
 
 def test_a_plugin_is_named_and_never_loaded_unasked(run):
