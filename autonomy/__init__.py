@@ -37,6 +37,10 @@ if TYPE_CHECKING:
     from autonomy.engine.tick import Tick as Tick
     from autonomy.engine.values import ValueType as ValueType
     from autonomy.formats.vehicle_file import load_vehicle as load_vehicle
+    from autonomy.platforms.log import open_log as open_log
+    from autonomy.recording.reader import Recording as Recording
+    from autonomy.scenario.loader import load_scenario as load_scenario
+    from autonomy.scenario.run import run_scenario as run_scenario
 
 _EXPORTS = {
     "core.command": ("Command",),

@@ -9,7 +9,7 @@ from autonomy.core.geometry import Pose
 from autonomy.core.lane import Lane
 from autonomy.core.marks import Mark
 from autonomy.core.path import Path
-from autonomy.core.vehicle import GRAVITY, Vehicle
+from autonomy.core.vehicle import AT_REST, GRAVITY, Vehicle
 from autonomy.engine.leaf import Leaf
 from autonomy.engine.node import RUNNING, SUCCESS
 from autonomy.engine.ports import param, reads, writes
@@ -17,7 +17,6 @@ from autonomy.roads.bend_speeds import BendSpeeds, Learning
 from autonomy.roads.edges import edges
 from autonomy.roads.road_driver import Manner, RoadDriver
 
-_AT_REST = 0.03  # m/s
 _AT_THE_END = 0.05  # m
 
 
@@ -67,7 +66,7 @@ class BezierRoad(Leaf):
         self.show("lateral_error", Mark("number", step.match.offset))
         if step.remaining <= _AT_THE_END and not step.off_road:
             self.propose.drive(0.0)
-            return RUNNING if abs(speed) > _AT_REST else SUCCESS
+            return RUNNING if abs(speed) > AT_REST else SUCCESS
         self.feedback_message = "finding the way back to the road" if step.off_road else ""
         if step.spin:
             self.propose.spin(step.spin)

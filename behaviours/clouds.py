@@ -42,13 +42,13 @@ class FindGround(Leaf):
 
     segmented: Segmented = writes("segmented", "The points with their heights, the obstacles among them, the ground.")
     step: float = param(ground.Tuning.step, "What is higher above the ground is an obstacle, m.", ge=0.06, le=0.9)
-    cell: float = param(ground.Tuning.cell, "The size of a cell of the ground, m.", ge=0.5, le=5)
+    resolution: float = param(ground.Tuning.cell, "The size of a cell of the ground, m.", ge=0.5, le=5)
     reach: float = param(ground.Tuning.reach, "How far round the vehicle it looks, m.", ge=5, le=100)
     roughness: float = param(ground.Tuning.roughness, "How far the ground strays from its slope in a metre, m.", gt=0)
     bending: float = param(ground.Tuning.bending, "How much its slope changes in a metre.", gt=0)
 
     def prepare(self) -> None:
-        tuning = ground.Tuning(self.cell, self.reach, self.step, self.roughness, self.bending)
+        tuning = ground.Tuning(self.resolution, self.reach, self.step, self.roughness, self.bending)
         self._segmenter = Segmenter(self.vehicle, tuning, self.start_job)
         self._shown: Segmented | None = None
 

@@ -1,6 +1,7 @@
 """Driving along a path."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -11,17 +12,11 @@ from autonomy.core.errors import Problem
 from autonomy.core.geometry import Pose
 from autonomy.core.marks import Mark
 from autonomy.core.path import Path
-from autonomy.core.vehicle import Vehicle
+from autonomy.core.vehicle import AT_REST, Vehicle
 from autonomy.engine.leaf import Leaf
 from autonomy.engine.node import FAILURE, RUNNING, SUCCESS
 from autonomy.engine.ports import param, reads
 from autonomy.engine.spec import NodeSpec
-
-_AT_REST = 0.03  # m/s
-_REACTION = 0.22  # s of look-ahead for a vehicle whose steering answers at once
-_LAGS_AHEAD = 2.5  # pure pursuit weaves unless it looks this many steering lags further
-_MOST_SMOOTHING = 0.6  # m
-_FILTER_SHARE = 0.5  # of the steering's lag, the time constant of the filter
 
 
 class FollowPath(Leaf):
@@ -66,27 +61,12 @@ class FollowPath(Leaf):
             yield Problem(spec.place, "`speed_from` is `file`, and the path has no speeds", remedy)
 
     def prepare(self) -> None:
-        vehicle, cruise = self.vehicle, self.vehicle.cruise
-        lag = vehicle.period + vehicle.response.steer_delay + vehicle.response.steer_lag
-        tuning = Tuning(
-            look_ahead=self.look_ahead or max(vehicle.length, 1 / vehicle.max_curvature),
-            look_ahead_time=_REACTION + _LAGS_AHEAD * lag if self.look_ahead_time is None else self.look_ahead_time,
-            smoothing=min(vehicle.length / 2, _MOST_SMOOTHING) if self.smoothing is None else self.smoothing,
-            lateral_acceleration=self.lateral_acceleration or cruise.lateral_acceleration,
-            acceleration=cruise.acceleration,
-            braking=cruise.braking,
-            file_speeds=self.speed_from == "file",
-            anticipation=self._anticipation(),
-        )
+        vehicle = self.vehicle
+        tuning = Tuning.of(vehicle, self.look_ahead, self.look_ahead_time, self.smoothing, self.lateral_acceleration)
+        anticipation = Anticipation.of(vehicle, self.steer_rate, self.steer_jerk) if self.anticipate else None
+        tuning = replace(tuning, file_speeds=self.speed_from == "file", anticipation=anticipation)
         self._follower = PathFollower(vehicle, tuning)
         self._line: Mark | None = None
-
-    def _anticipation(self) -> Anticipation | None:
-        vehicle, lag = self.vehicle, self.vehicle.response.steer_lag
-        if not (self.anticipate and lag) or vehicle.differential:
-            return None
-        rate, lead = self.steer_rate or vehicle.limits.steer_rate, vehicle.period / 2 + vehicle.response.steer_delay
-        return Anticipation(lead + (1 + _FILTER_SHARE) * lag, _FILTER_SHARE * lag, rate, self.steer_jerk or rate / lag)
 
     def update(self) -> Status:
         speed, last = self.context.speed or 0.0, self.context.verdict.command
@@ -107,7 +87,7 @@ class FollowPath(Leaf):
     def _finish(self, steering: Steering, speed: float) -> Status:
         self.propose.drive(0.0, steering.curvature)
         self.feedback_message = "at the end of the path"
-        if abs(speed) > _AT_REST:
+        if abs(speed) > AT_REST:
             return RUNNING
         self._follower.course.restart()
         if steering.match.distance > self._follower.slack:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from py_trees.common import Status
 
-from autonomy.control.pure_pursuit import look_ahead, pivot_distance, pursuit_curvature
+from autonomy.control.pure_pursuit import look_ahead
 from autonomy.core.arrays import Array
 from autonomy.core.errors import InputError
 from autonomy.core.geometry import Pose
@@ -24,17 +24,15 @@ from autonomy.engine.ports import param, writes
 from autonomy.formats.sign_model import read_sign_model
 from autonomy.localization.dead_reckoning import DeadReckoning
 from autonomy.vision.birds_eye import BirdsEye
-from autonomy.vision.lane_fit import SeenLane, fit_lane
+from autonomy.vision.lane_fit import SeenLane
+from autonomy.vision.lane_keeping import keep_lane, lane_in
 from autonomy.vision.sign_likeness import draw_faces
-from autonomy.vision.sign_net import UNKNOWN, SignNet
-from autonomy.vision.signs import SURENESS, find_signs, placed
+from autonomy.vision.sign_net import UNKNOWN
+from autonomy.vision.signs import SURENESS, signs_in
 
 _LANE_SECONDS, _SIGN_SECONDS = (0.02, 2e-8), (0.04, 1.5e-7)  # a job's latency: for a picture, and for each pixel
-_LOOKS = 80  # places tried for signs in a picture
 _THERE = 0.05  # lane widths from the end of the lines
 _UNNOTICED = 0.05  # vehicle lengths; a picture that stays the same over a longer way is frozen
-_AIM = 0.4  # s ahead, at least, of the point that is steered for
-_RUN_UP = 0.3  # s of cruising acceleration by which the speed that is asked for may lead the true one
 _STALE = 2.0  # s after which what a picture showed is not worth writing
 _YELLOW_SIDES = {"left": 1, "right": -1, "either": 0}
 
@@ -129,8 +127,10 @@ class FollowLane(_Watcher):
             self.feedback_message = "the lines end here"
             self.propose.stop(self.feedback_message)
             return SUCCESS
-        self._steer(lane)
-        left, right = lane.sides[lane.nearest :].any(axis=0)
+        top_speed = self.vehicle.cruise.speed if self.speed is None else self.speed
+        speed = abs(self.context.speed or 0.0)
+        self.propose.drive(*keep_lane(self.vehicle, lane, self.aim * self.width, speed, top_speed))
+        left, right = lane.sides_ahead
         self.feedback_message = "both lines" if left and right else f"the {'left' if left else 'right'} line only"
         return RUNNING
 
@@ -143,40 +143,7 @@ class FollowLane(_Watcher):
             before = self._lane.seen_from(self._taken_at.relative_to(self._origin)) if self._lane else None
             settings = self._optical, self.width, self.reach * self.width, self.contrast, _YELLOW_SIDES[self.yellow]
             latency = self.latency(image, _LANE_SECONDS)
-            self._job = self.start_job(_lane_in, image, self._eye, before, *settings, latency=latency)
-
-    def _steer(self, lane: SeenLane) -> None:
-        cruise, now = self.vehicle.cruise, abs(self.context.speed or 0.0)
-        x, y, _ = look_ahead(
-            lane.middle[min(lane.nearest, len(lane.middle) - 2) :], max(self.aim * self.width, _AIM * now)
-        )
-        curvature = pursuit_curvature(x, y, pivot_distance(self.vehicle, now))
-        bend = max(abs(curvature), lane.sharpest_bend, 1e-9)
-        speeds = (
-            cruise.speed if self.speed is None else self.speed,
-            math.sqrt(cruise.lateral_acceleration / bend),
-            math.sqrt(cruise.braking * lane.room),
-            now + cruise.acceleration * _RUN_UP,
-        )
-        self.propose.drive(min(speeds), curvature)
-
-
-def _lane_in(
-    image: Image,
-    eye: BirdsEye,
-    before: SeenLane | None,
-    optical: Array,
-    width: float,
-    reach: float,
-    contrast: float,
-    yellow: int,
-) -> tuple[BirdsEye, SeenLane | None]:
-    if image.lens != eye.lens:  # a CameraInfo has come
-        eye = BirdsEye(image.lens, optical, width, reach)
-    paint = eye.paint(image.rgb, contrast)
-    if before:
-        paint = np.concatenate((paint, before.paint[~eye.shows(before.paint[:, :2])]))
-    return eye, fit_lane(paint, before, width, reach + optical[0, 3], yellow)
+            self._job = self.start_job(lane_in, image, self._eye, before, *settings, latency=latency)
 
 
 class DetectSigns(_Watcher):
@@ -210,7 +177,7 @@ class DetectSigns(_Watcher):
             self._job = None
         if self._job is None and (image := self.new_image()):
             arguments = self._net, image, self._optical, self.size, self.sureness
-            self._job = self.start_job(_signs_in, *arguments, latency=self.latency(image, _SIGN_SECONDS))
+            self._job = self.start_job(signs_in, *arguments, latency=self.latency(image, _SIGN_SECONDS))
         self.feedback_message = self.trouble
         if self._shown and not self.feedback_message:
             self.feedback_message = self._shown[0]
@@ -227,8 +194,3 @@ class DetectSigns(_Watcher):
         self.sign = next((sign.name for sign in signs if sign.name != UNKNOWN), "none")
         words = ", ".join(f"{sign.name} {sign.value or ''}".strip() for sign in signs)
         self._shown = (words, Mark("points", places, "vehicle")) if signs else None
-
-
-def _signs_in(net: SignNet, image: Image, optical: Array, size: float, sureness: float) -> list[Sign]:
-    signs = (placed(each, image.lens, optical, size) for each in find_signs(net, image.rgb, sureness, _LOOKS))
-    return [sign for sign in signs if sign]

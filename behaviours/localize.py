@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from py_trees.common import Status
 
-from autonomy.control.free_space import free_space
-from autonomy.control.gap import aim_into, best_gap
+from autonomy.control.crawl import way_on
 from autonomy.core import messages
 from autonomy.core.errors import Problem
 from autonomy.core.extras import is_installed, missing_extra
@@ -16,12 +15,10 @@ from autonomy.core.geometry import Pose
 from autonomy.core.grid import Grid
 from autonomy.core.marks import Mark
 from autonomy.core.scan import Scan
-from autonomy.core.vehicle import Vehicle
-from autonomy.engine.leaf import Leaf
-from autonomy.engine.node import FAILURE, RUNNING, SUCCESS
-from autonomy.engine.ports import param, writes
+from autonomy.core.vehicle import AT_REST, Vehicle
+from autonomy.engine.node import FAILURE, RUNNING
+from autonomy.engine.ports import param
 from autonomy.engine.spec import NodeSpec
-from autonomy.localization.dead_reckoning import DeadReckoning
 from autonomy.localization.localizer import Belief, Localizer, Tuning, warm_up
 from autonomy.localization.search import Atlas
 from autonomy.vision import repeating
@@ -30,47 +27,7 @@ from autonomy.vision.odometry_error import OdometryError
 from autonomy.vision.route import VisualRoute
 from autonomy.vision.shots import mountings_of
 
-_LOOK_AHEAD = 4.0  # vehicle lengths, when crawling
-_AT_REST = 0.03  # m/s
-_RECENT = 0.5  # s; a pose older than this says little about where the vehicle is
-
-
-class Estimator(Leaf):
-    """What `localize` and `build_map` share: their outputs, odometry with slip, and the pose sensor."""
-
-    needs: ClassVar[tuple[str, ...]] = ("odometry",)
-    continuous = True
-
-    pose: Pose = writes("pose", "The footprint's centre on the map, at the time of the tick.")
-    slip: float = writes("slip", "The angle from the heading to the direction of travel, rad.")
-
-    def prepare(self) -> None:
-        self.reckoning = DeadReckoning(self.vehicle)
-        self._written: Pose | None = None
-
-    def reckon(self) -> None:
-        if odometry := self.observation.odometry:
-            self.reckoning.update(odometry)
-        self.slip = self.reckoning.slip
-
-    def sensed_pose(self, time: float) -> Pose | None:
-        """The pose sensor's last fix, carried to `time` by odometry."""
-        fix = self.observation.fix
-        return fix.pose.compose(self.reckoning.motion(fix.stamp, time)) if fix else None
-
-    def inherited_pose(self) -> Pose | None:
-        """The pose that another leaf has just written, brought up to date."""
-        age, now = self.context.blackboard.age(self.spec.arguments["pose"].name), self.observation.time
-        if self.pose is None or self.pose is self._written or age > _RECENT:
-            return None
-        return self.pose.compose(self.reckoning.motion(now - age, now))
-
-    def publish(self, pose: Pose | None) -> Status:
-        if pose is None:
-            self.feedback_message = "waiting for the pose sensor"
-            return RUNNING
-        self.pose = self._written = pose
-        return SUCCESS
+from .estimator import Estimator
 
 
 class Localize(Estimator):
@@ -114,7 +71,7 @@ class Localize(Estimator):
         self._map, self._crawled, atlas = self.map, 0.0, None
         if self.vehicle.has("scan") and not self.vehicle.has("pose"):
             warm_up()
-            _way_on(Scan(0.0, np.ones(3), -0.1, 0.1, 0.0, 10.0), self.vehicle)
+            way_on(Scan(0.0, np.ones(3), -0.1, 0.1, 0.0, 10.0), self.vehicle)
             atlas = Atlas.of(self._map) if self._map else None
         self._localizer = Localizer(self.reckoning, tuning, self.random, self.start_job, atlas)
         self._repeater: repeating.Repeater | None = None
@@ -191,7 +148,7 @@ class Localize(Estimator):
         if self.images and repeater.seen_at == -math.inf and repeater.unrecognised_for < self.patience:
             self.feedback_message = "searching the route"
         self.propose.stop(self.feedback_message, self.vehicle.cruise.braking)
-        if repeater.seen_at > -math.inf and abs(self.context.speed or 0.0) > _AT_REST:
+        if repeater.seen_at > -math.inf and abs(self.context.speed or 0.0) > AT_REST:
             return self.publish(pose)
         return FAILURE if repeater.unrecognised_for >= self.patience else RUNNING
 
@@ -201,17 +158,9 @@ class Localize(Estimator):
             self.feedback_message += f", even after {self.search_distance:g} m; give a `start`"
             return FAILURE
         if self.search_speed and (scan := self.observation.scan):
-            curvature = _way_on(scan, self.vehicle)
+            curvature = way_on(scan, self.vehicle)
             if curvature is None:
                 self.feedback_message += ", and there is no way on; give a `start`"
                 return FAILURE
             self.propose.drive(min(self.search_speed, self.vehicle.cruise.speed), curvature)
         return RUNNING
-
-
-def _way_on(scan: Scan, vehicle: Vehicle) -> float | None:
-    """The curvature into the best gap ahead, if there is room to go on and still to stop well clear."""
-    reach = max(_LOOK_AHEAD * vehicle.length, 1.0)
-    space = free_space(scan, math.pi / 2, vehicle.width, 2 * reach)
-    aim = aim_into(space, best_gap(space, reach, 0.0))
-    return 4 * math.sin(aim.angle) / reach if aim.room > reach / 2 else None

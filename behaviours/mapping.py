@@ -19,7 +19,7 @@ from autonomy.mapping.occupancy import Occupancy, drawing_seconds
 from autonomy.mapping.slam import Slam, Tuning, warm_up
 from autonomy.mapping.survey import Survey
 
-from .localize import Estimator
+from .estimator import Estimator
 
 _log = logging.getLogger(__name__)
 

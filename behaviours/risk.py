@@ -60,7 +60,7 @@ class DynamicGrid(Leaf):
     standing: Grid = writes("standing", "The static and the free cells, in that frame, renewed each second.")
     source: Literal["scan", "cloud"] | None = param(None, "The kind of lidar to use. By default 3D, if there is one.")
     size: float = param(Tuning.size, "The grid's side, m.", ge=2, le=200)
-    cell: float = param(Tuning.cell, "A cell's side, m.", ge=0.02, le=1)
+    resolution: float = param(Tuning.cell, "The size of a cell, m.", ge=0.02, le=1)
     particles: int = param(Tuning.particles, "The most particles.", ge=1000, le=1_000_000)
     top_speed: float = param(Tuning.top_speed, "Of anything that moves, m/s.", gt=0)
     agility: float = param(Tuning.agility, "How much a velocity changes in a second, m/s.", gt=0)
@@ -71,11 +71,11 @@ class DynamicGrid(Leaf):
         if vehicle and not any(map(vehicle.has, kinds)):
             cause = f"`{spec.kind}` needs a sensor of kind `{'` or `'.join(kinds)}`, and `{vehicle.name}` has none"
             yield Problem(spec.place, cause, "Add one under `sensors:` in the vehicle file.")
-        if known.get("size", 0) > 2000 * known.get("cell", math.inf):
-            yield Problem(spec.place, "the grid has over 2,000 cells a side", "Lower `size`, or raise `cell`.")
+        if known.get("size", 0) > 2000 * known.get("resolution", math.inf):
+            yield Problem(spec.place, "the grid has over 2,000 cells a side", "Lower `size`, or raise `resolution`.")
 
     def prepare(self) -> None:
-        self._tuning = tuning = Tuning(self.size, self.cell, self.particles, self.top_speed, self.agility)
+        self._tuning = tuning = Tuning(self.size, self.resolution, self.particles, self.top_speed, self.agility)
         self._reckoning = DeadReckoning(self.vehicle)  # its frame does not jump, as a localiser's may
         from_clouds = self.source != "scan" and self.vehicle.has("cloud")
         self._clouds = Segmenter(self.vehicle, ground.Tuning(), self.start_job) if from_clouds else None
@@ -137,12 +137,12 @@ class SlowForRisk(Leaf):
     speed: float | None = param(None, "The top speed, m/s. By default the vehicle's cruise speed.", ge=0)
     horizon: float = param(6.0, "How far ahead it predicts, s.", ge=0.5, le=20)
     margin: float = param(0.5, "Added to the footprint all round, m.", ge=0)
-    headway: float = param(1.0, "Seconds of driving that are added to its front.", ge=0)
+    time_gap: float = param(1.0, "Seconds of driving that are added to its front.", ge=0)
     tolerated: float = param(0.25, "The highest risk that it drives into.", gt=0, lt=1)
 
     def prepare(self) -> None:
         self._tuning, self._cursor = (
-            risk.Tuning(self.horizon, self.margin, self.headway, self.tolerated),
+            risk.Tuning(self.horizon, self.margin, self.time_gap, self.tolerated),
             Cursor(self.vehicle),
         )
         risk.assess(self.vehicle, Path(np.eye(2)), 0.0, 0.0, 1.0, np.zeros((1, 1, 4)), self._tuning)

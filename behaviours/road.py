@@ -26,7 +26,7 @@ from .obstacles import Watchful
 _LANE = "The room beside the path. Without it, the widths that came with the path; without those, open ground."
 
 
-def _check_lane(spec: NodeSpec, known: Mapping[str, Any]) -> Iterator[Problem]:
+def check_lane(spec: NodeSpec, known: Mapping[str, Any]) -> Iterator[Problem]:
     path, lane = known.get("path"), known.get("lane")
     if isinstance(path, Path) and isinstance(lane, Lane) and (misfit := lane.misfit(path)):
         yield Problem(spec.place, misfit, "Give one for each, or put the widths in the path's file.")
@@ -57,7 +57,7 @@ class AvoidObstacle(Watchful):
     @classmethod
     def check(cls, spec: NodeSpec, known: Mapping[str, Any], vehicle: Vehicle | None) -> Iterator[Problem]:
         yield from super().check(spec, known, vehicle)
-        yield from _check_lane(spec, known)
+        yield from check_lane(spec, known)
 
     def prepare(self) -> None:
         super().prepare()
@@ -113,7 +113,7 @@ class WithinBoundaries(Leaf):
     @classmethod
     def check(cls, spec: NodeSpec, known: Mapping[str, Any], vehicle: Vehicle | None) -> Iterator[Problem]:
         yield from super().check(spec, known, vehicle)
-        yield from _check_lane(spec, known)
+        yield from check_lane(spec, known)
 
     def prepare(self) -> None:
         vehicle = self.vehicle

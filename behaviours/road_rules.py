@@ -8,10 +8,11 @@ from py_trees.common import Status
 from autonomy.core.marks import Mark
 from autonomy.core.obstacle import Obstacle
 from autonomy.core.path import Path
-from autonomy.courses.ahead import KEPT_BEHIND, ZONE_SIGNS, Placed, RoadAhead
+from autonomy.courses.ahead import ZONE_SIGNS, Placed, RoadAhead
 from autonomy.courses.course import LANE, SCALE
 from autonomy.courses.lane_change import LaneChange, Shift, shifted
 from autonomy.courses.right_of_way import MOVING, comes_first, crossings, gates, is_occupied
+from autonomy.courses.standing import Standing
 from autonomy.engine.leaf import Leaf
 from autonomy.engine.node import SUCCESS
 from autonomy.engine.ports import param, reads, writes
@@ -21,7 +22,6 @@ _GENTLE = 0.7  # of the cruising deceleration, which leaves the rest for correct
 _THERE = 0.02  # m
 _AT_REST = 0.005  # m/s
 _AT_THE_LINE = 0.1  # m short of the place to wait, within which a stop counts
-_TRAVELLED = 0.4  # m from where it was first seen, after which a thing is traffic
 _REDRAWN = 0.005  # m by which the detour must change to be replaced
 
 
@@ -75,7 +75,7 @@ class GiveWay(_Rule):
 
     obstacles: tuple[Obstacle, ...] = reads("obstacles", _OBSTACLES, fresh=0.2)
     stop_for: float = param(2.0, "Seconds that it stands at a stop line.", ge=0)
-    gap: float = param(4.0, "It waits for whoever is fewer seconds than this from the junction.", gt=0)
+    time_gap: float = param(4.0, "It waits for whoever is fewer seconds than this from the junction.", gt=0)
     standoff: float = param(0.07, "From the front to the line, m.", gt=0)
     approach: float = param(0.4, "The speed at a yield line when nobody comes, m/s.", gt=0)
 
@@ -87,11 +87,11 @@ class GiveWay(_Rule):
         road = self.ahead
         self._note_standing(road.progress)
         for gate in gates(road):
-            to_line = self.from_front(gate.notice.ahead)
+            to_line, to_edge = self.from_front(gate.notice.ahead), self.from_front(gate.edge)
             room = to_line - self.standoff
             if gate.stops and road.progress + room - self._stood_at > _AT_THE_LINE:
                 self.slow_to(0.0, room, "a stop line" if gate.notice.name.endswith("line") else "a stop sign")
-            elif self.can_stop_within(to_line) and (other := comes_first(gate, self.obstacles, self.gap)):
+            elif self.can_stop_within(to_edge) and (other := comes_first(gate, self.obstacles, self.time_gap)):
                 self.slow_to(0.0, room, f"giving way to {_called(other)}")
             elif to_line > 0:
                 self.slow_to(self.approach, room, "a junction")
@@ -136,13 +136,13 @@ class ChangeLane(_Rule):
     def prepare(self) -> None:
         radius = self.radius or max(2 / self.vehicle.max_curvature, 1.5 * LANE)
         self._change = LaneChange(self.vehicle, self.clearance, radius)
-        self._histories: dict[int | None, tuple[Obstacle, float]] = {}  # as first seen, and when it last moved
-        self._passing: dict[int | None, Obstacle] = {}
+        self._standing = Standing()
         self._drawn: tuple[Path, np.ndarray, Mark] | None = None
 
     def update(self) -> Status:
         road, placed = self.ahead, list(self.ahead.place(self.obstacles))
-        shifts = self._change.shifts([*self._standing(placed), *road.place(road.blocked)], road.s)
+        standing = self._standing.update(road, placed, self.time, self.patience)
+        shifts = self._change.shifts([*standing, *road.place(road.blocked)], road.s)
         offsets = self._change.offsets(shifts, road.line.s)
         if not (self._drawn and self._drawn[0] is road.line and abs(self._drawn[1] - offsets).max() < _REDRAWN):
             self.detour = detour = shifted(road.line, offsets)
@@ -150,23 +150,6 @@ class ChangeLane(_Rule):
         self.show("detour", self._drawn[2])
         self._wait(shifts, offsets, placed)
         return SUCCESS
-
-    def _standing(self, placed: list[Placed]) -> list[Placed]:
-        """What the vehicle is already beside is kept, since sensors that look ahead no longer see it."""
-        histories, standing = {}, []
-        for each in placed:
-            thing = each.obstacle
-            first, moved = self._histories.get(thing.id, (thing, -math.inf))
-            moves = math.hypot(thing.vx, thing.vy) > MOVING
-            if math.hypot(thing.x - first.x, thing.y - first.y) > _TRAVELLED:
-                first, moved = thing, self.time
-            histories[thing.id] = first, moved
-            if not moves and self.time - moved > self.patience and thing.kind not in ("pedestrian", "person"):
-                standing.append(each)
-        self._histories = histories
-        standing += self.ahead.place([thing for id, thing in self._passing.items() if id not in histories])
-        self._passing = {each.obstacle.id: each.obstacle for each in standing if -KEPT_BEHIND < each.ahead < 2 * LANE}
-        return standing
 
     def _wait(self, shifts: list[Shift], offsets: np.ndarray, placed: list[Placed]) -> None:
         road, change = self.ahead, self._change

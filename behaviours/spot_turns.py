@@ -9,13 +9,13 @@ from autonomy.control.wriggle import way_out
 from autonomy.core.geometry import Pose
 from autonomy.core.marks import Mark
 from autonomy.core.path import Path
+from autonomy.core.vehicle import AT_REST
 from autonomy.engine.leaf import Leaf
 from autonomy.engine.node import FAILURE, RUNNING, SUCCESS
 from autonomy.engine.ports import param, reads
 
 _SPIN_FROM, _SPIN_UNTIL = 0.25, 0.03  # bearings of the next corner, rad
 _GAIN = 5.0  # 1/s, from a bearing to a turn rate
-_AT_REST = 0.03  # m/s
 _PATIENCE = 2.0  # times as long as a move should take
 
 
@@ -45,7 +45,7 @@ class TurnThenGo(Leaf):
             self._corner += 1
         if self._corner == len(path.vertices):
             self.propose.drive(0.0)
-            return SUCCESS if speed < _AT_REST else RUNNING
+            return SUCCESS if speed < AT_REST else RUNNING
         way = -1 if self.reverse else 1
         x, y = way * self.pose.to_local(path.vertices[self._corner])
         bearing, top_turn = math.atan2(y, x), vehicle.limits.steer / 2
@@ -53,7 +53,7 @@ class TurnThenGo(Leaf):
         self._spinning = abs(bearing) > (_SPIN_UNTIL if self._spinning else _SPIN_FROM)
         if self._spinning:
             self.feedback_message = "turning to face the next corner"
-            self.propose.spin(turn if speed < _AT_REST else 0.0)
+            self.propose.spin(turn if speed < AT_REST else 0.0)
             return RUNNING
         top = vehicle.cruise.speed if self.speed is None else self.speed
         wanted = min(

@@ -27,10 +27,11 @@ from autonomy.vision.route import VisualRoute
 from autonomy.vision.shots import Shutter, mountings_of, spacing_for
 from autonomy.vision.teaching import Unteachable, build_route, teaching_seconds
 
+from .estimator import RECENT
+
 VISUAL_ROUTE = ValueType("visual_route", VisualRoute, read=read_visual_route)
 
 _log = logging.getLogger(__name__)
-_RECENT = 0.5  # s; a pose older than this says little about where the vehicle is
 _WINDOW = 3.0  # vehicle lengths along the path within which the vehicle is looked for
 
 
@@ -103,7 +104,7 @@ class TeachRoute(Leaf):
 
     def _on_the_map(self, odometry: Pose) -> Pose | None:
         key = getattr(self.spec.arguments["pose"], "name", None)
-        if key is None or self.pose is None or (age := self.context.blackboard.age(key)) > _RECENT:
+        if key is None or self.pose is None or (age := self.context.blackboard.age(key)) > RECENT:
             return None
         return self.pose.compose(odometry.relative_to(self._reckoning.pose_at(self.observation.time - age)))
 

@@ -25,6 +25,8 @@ from autonomy.missions.frames import find_station
 from autonomy.missions.line import out_and_back
 from autonomy.missions.trip import NoWay, ReferencePath, Trip, match_of
 
+from .road import check_lane
+
 _log = logging.getLogger(__name__)
 _FURTHEST_STATION = 10.0  # m from the path; one that is further is in some other frame
 _AT_REST = 0.02  # m/s
@@ -104,9 +106,8 @@ class PlanTrip(AmongStations):
     @classmethod
     def check(cls, spec: NodeSpec, known: Mapping[str, Any], vehicle: Vehicle | None) -> Iterator[Problem]:
         yield from super().check(spec, known, vehicle)
-        path, lane, stations, to = (known.get(name) for name in ("path", "lane", "stations", "to"))
-        if isinstance(path, Path) and isinstance(lane, Lane) and (misfit := lane.misfit(path)):
-            yield Problem(spec.place, misfit, "Give one for each, or put the widths in the path's file.")
+        yield from check_lane(spec, known)
+        stations, to = known.get("stations"), known.get("to")
         if isinstance(stations, Stations) and to is not None and _station(stations.written, to) is None:
             yield Problem(spec.place, f"there is no station `{to}`", suggest(to, [s.name for s in stations.written]))
 

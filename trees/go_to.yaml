@@ -9,7 +9,7 @@ inputs:
   start: {type: pose, default: null, doc: A guess at where the vehicle starts on the map.}
   speed: {type: float, default: null, min: 0, doc: "Top speed, m/s. By default the vehicle's cruise speed."}
   clearance: {type: float, default: 0.15, min: 0, doc: "Kept beside what it passes, m."}
-  gap: {type: float, default: 0.6, min: 0.1, doc: "Kept in front of what it waits for, m."}
+  standstill_gap: {type: float, default: 0.6, min: 0.1, doc: "Kept in front of what it waits for, m."}
 root:
   reactive_sequence:
     - localize: {map: $map, start: $start}
@@ -20,4 +20,4 @@ root:
             tree: drive_stretch
             inputs:
               {stretch: $stretch, reverse: $reverse, pose: $pose, obstacles: $obstacles,
-               speed: $speed, clearance: $clearance, gap: $gap}
+               speed: $speed, clearance: $clearance, standstill_gap: $standstill_gap}

@@ -12,7 +12,7 @@ inputs:
   manual: {type: bool, default: false, doc: A person drives.}
   dwell: {type: float, default: 10, min: 0, doc: Seconds at each station in metro mode.}
   clearance: {type: float, default: 0.5, min: 0, doc: "Kept beside what it passes, m."}
-  gap: {type: float, default: 2.0, min: 0.1, doc: "Kept in front of what it waits for, m."}
+  standstill_gap: {type: float, default: 2.0, min: 0.1, doc: "Kept in front of what it waits for, m."}
   on_link_loss: {type: str, default: finish, choices: [finish, stop], doc: What a lost fleet link does to a mission.}
   on_mission: {type: bool, default: false, doc: Report the manager's state `processing` as `on_mission`.}
   map: {type: map, default: null, doc: "A map to localise on. Its walls are not obstacles."}
@@ -55,7 +55,7 @@ root:
                     tree: drive_stretch
                     inputs:
                       {stretch: $stretch, reverse: $reverse, halt: $halt, pose: $pose, obstacles: $obstacles,
-                       speed: $speed, clearance: $clearance, gap: $gap, movers: $movers}
+                       speed: $speed, clearance: $clearance, standstill_gap: $standstill_gap, movers: $movers}
           completed: {do: {announce: completed}}
           interrupted: {do: {announce: interrupted}}
 

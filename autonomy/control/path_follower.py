@@ -23,6 +23,10 @@ _SPIN_GAIN = 3.0  # 1/s
 _BEND_ALLOWANCE = 1.5  # times the planned lateral acceleration, before a correction costs speed
 _ON_THE_LINE = 0.1  # vehicle widths from the path, within which the path itself is the way that it will go
 _SLOWEST = 0.1  # of the cruise speed: a file's speeds start at zero if they were logged from rest
+_REACTION = 0.22  # s of look-ahead for a vehicle whose steering answers at once
+_LAGS_AHEAD = 2.5  # pure pursuit weaves unless it looks this many steering lags further
+_MOST_SMOOTHING = 0.6  # m
+_FILTER_SHARE = 0.5  # of the steering's lag, the time constant of the filter
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,15 @@ class Anticipation:
     filter_lag: float
     rate: float
     jerk: float
+
+    @classmethod
+    def of(cls, vehicle: Vehicle, rate: float | None, jerk: float | None) -> "Anticipation | None":
+        """None for a vehicle whose steering does not lag."""
+        lag = vehicle.response.steer_lag
+        if not lag or vehicle.differential:
+            return None
+        rate, lead = rate or vehicle.limits.steer_rate, vehicle.period / 2 + vehicle.response.steer_delay
+        return cls(lead + (1 + _FILTER_SHARE) * lag, _FILTER_SHARE * lag, rate, jerk or rate / lag)
 
 
 @dataclass(frozen=True)
@@ -45,8 +58,27 @@ class Tuning:
     lateral_acceleration: float
     acceleration: float
     braking: float
-    file_speeds: bool
+    file_speeds: bool = False
     anticipation: Anticipation | None = None
+
+    @classmethod
+    def of(
+        cls,
+        vehicle: Vehicle,
+        look_ahead: float | None,
+        look_ahead_time: float | None,
+        smoothing: float | None,
+        lateral_acceleration: float | None,
+    ) -> "Tuning":
+        cruise, lag = vehicle.cruise, vehicle.period + vehicle.response.steer_delay + vehicle.response.steer_lag
+        return cls(
+            look_ahead=look_ahead or max(vehicle.length, 1 / vehicle.max_curvature),
+            look_ahead_time=_REACTION + _LAGS_AHEAD * lag if look_ahead_time is None else look_ahead_time,
+            smoothing=min(vehicle.length / 2, _MOST_SMOOTHING) if smoothing is None else smoothing,
+            lateral_acceleration=lateral_acceleration or cruise.lateral_acceleration,
+            acceleration=cruise.acceleration,
+            braking=cruise.braking,
+        )
 
 
 @dataclass(frozen=True, eq=False)

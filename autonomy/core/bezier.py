@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from autonomy.core.arrays import Array
+from autonomy.core.geometry import step_lengths
 from autonomy.core.path import Path
 
 SPACINGS_A_WIDTH = 24
@@ -51,7 +52,7 @@ class BezierRoad:
             cost = np.append(0, np.cumsum(np.maximum(np.hypot(*steps.T) / spacing, np.append(turns, 0) / LARGEST_TURN)))
             parts.append(_points(curve, np.interp(np.linspace(0, cost[-1], math.ceil(cost[-1]) + 1)[:-1], cost, t)))
         points = np.concatenate([*parts, self.curves[-1, 2:]])
-        points = points[np.append(np.hypot(*np.diff(points, axis=0).T) > _FINEST * spacing, not self.closed)]
+        points = points[np.append(step_lengths(points) > _FINEST * spacing, not self.closed)]
         return Path(points, self.closed, widths=np.full(points.shape, self.width / 2))
 
     @property

@@ -1,4 +1,4 @@
-"""Poses in the plane."""
+"""Poses and lines in the plane."""
 
 import math
 from typing import Any, NamedTuple, TypeVar
@@ -14,6 +14,17 @@ Angle = TypeVar("Angle", float, np.ndarray[Any, Any])
 def wrap_angle(angle: Angle) -> Angle:
     """The same direction within [-π, π)."""
     return (angle + math.pi) % math.tau - math.pi
+
+
+def step_lengths(points: Array) -> Array:
+    """From each of the points (n, 2) to the next."""
+    steps = points[1:] - points[:-1]
+    return np.hypot(steps[:, 0], steps[:, 1])
+
+
+def arc_lengths(points: Array) -> Array:
+    """From the first of the points (n, 2) to each, along them."""
+    return np.append(0.0, np.cumsum(step_lengths(points)))
 
 
 class Pose(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from autonomy.core.arrays import Array, frozen
-from autonomy.core.geometry import Pose, wrap_angle
+from autonomy.core.geometry import Pose, arc_lengths, step_lengths, wrap_angle
 from autonomy.core.georeference import Georeference
 from autonomy.core.kernel import kernel
 
@@ -27,7 +27,7 @@ class Match(NamedTuple):
 
 def looks_closed(points: Array) -> bool:
     """Whether the ends are less than four median spacings apart, and the line comes back to get there."""
-    steps = np.hypot(*np.diff(points, axis=0).T)
+    steps = step_lengths(points)
     gap = math.dist(points[0], points[-1])
     # Without the second test, a straight line of up to four points would count as a loop.
     return len(points) > 2 and gap < CLOSING_SPACINGS * float(np.median(steps)) and gap < float(steps.sum()) / 2
@@ -67,7 +67,7 @@ class Path:
     @cached_property
     def s(self) -> Array:
         """The arc length at each of `vertices`."""
-        return frozen(np.append(0.0, np.cumsum(np.hypot(*np.diff(self.vertices, axis=0).T))))
+        return frozen(arc_lengths(self.vertices))
 
     @property
     def length(self) -> float:

@@ -13,6 +13,7 @@ from autonomy.core.sensors import AnySensor
 from autonomy.core.settings import Settings
 
 GRAVITY = 9.81
+AT_REST = 0.03  # m/s; odometry that says less than this is of a vehicle that has arrived
 
 
 class Limits(Settings):

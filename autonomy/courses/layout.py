@@ -10,7 +10,7 @@ import scipy
 
 from autonomy.core.box import Box
 from autonomy.core.errors import InputError
-from autonomy.core.geometry import Pose, wrap_angle
+from autonomy.core.geometry import Pose, arc_lengths, wrap_angle
 from autonomy.courses.course import (
     ARM,
     LANE,
@@ -91,7 +91,7 @@ def _joined(pieces: list[Part]) -> list[Section]:
         if piece.tag == "trafficsign":
             continue
         poses = moved(middle_line(piece), end)
-        s = length + np.append(0.0, np.cumsum(np.hypot(*np.diff(poses[:, :2], axis=0).T)))
+        s = length + arc_lengths(poses[:, :2])
         if s[-1] > LONGEST:
             raise InputError.at(piece.place, f"the course is over {LONGEST:g} m long", "Lengths are in metres.")
         junction = None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from autonomy.core.arrays import Array
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, step_lengths
 from autonomy.core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from autonomy.core.path import Path
 from autonomy.core.vehicle import Vehicle
@@ -136,7 +136,7 @@ def _way_through(terrain: Terrain, stops: Array) -> Array:
             if abs(math.atan2(turn.imag, turn.real)) > _SHARPEST:
                 break
         corners = np.vstack((corners, leg[1:]))
-        if len(corners) < 2 or np.hypot(*np.diff(corners, axis=0).T).sum() * terrain.resolution > _FAR_ENOUGH:
+        if len(corners) < 2 or step_lengths(corners).sum() * terrain.resolution > _FAR_ENOUGH:
             break
     return corners
 

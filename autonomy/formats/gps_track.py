@@ -8,7 +8,7 @@ straight legs, from which a spline through the fixes would swing out.
 import numpy as np
 
 from autonomy.core.arrays import Array
-from autonomy.core.geometry import wrap_angle
+from autonomy.core.geometry import step_lengths, wrap_angle
 from autonomy.core.path import Path
 
 CUSP = np.radians(100)
@@ -52,7 +52,7 @@ def filled(path: Path) -> Path:
 
 def _cusps(points: Array, wander: float) -> tuple[Array, Array]:
     """Their rows, and how far round each the fixes are in doubt."""
-    steps = np.hypot(*np.diff(points, axis=0).T)
+    steps = step_lengths(points)
     rows = np.flatnonzero((turns_of(points) > CUSP) & (np.minimum(steps[:-1], steps[1:]) < wander))
     return rows + 1, np.minimum(np.maximum(steps[rows], steps[rows + 1]), wander)
 

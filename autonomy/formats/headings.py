@@ -6,8 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from autonomy.core.arrays import Array
-from autonomy.core.geometry import wrap_angle
-from autonomy.formats.trace import steps_of
+from autonomy.core.geometry import arc_lengths, wrap_angle
 
 _CHORDS = 200  # headings are compared over at most this many stretches, which evens out a logger's noise
 _HEADING_ERROR = 0.25  # rad, on average
@@ -67,7 +66,7 @@ def _agreements(points: Array, values: Array) -> Iterator[tuple[float, float]]:
 
 def _courses(points: Array, values: Array) -> tuple[Array, Array]:
     """The direction of evenly long stretches of the path, and the value in the middle of each."""
-    s = np.append(0.0, np.cumsum(steps_of(points)))
+    s = arc_lengths(points)
     ends = np.unique(np.searchsorted(s, np.linspace(0.0, s[-1], _CHORDS)))
     chords, middles = np.diff(points[ends], axis=0), values[(ends[:-1] + ends[1:]) // 2]
     known = np.isfinite(middles)

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, ValidationError
 
 from autonomy.core.errors import InputError, Place
+from autonomy.core.geometry import step_lengths
 from autonomy.core.kerbs import KerbLine
 from autonomy.core.lane import Lane
 from autonomy.core.settings import Settings
@@ -38,7 +39,7 @@ def read_kerbs(file: FilePath) -> tuple[KerbLine, ...]:
     kerbs, length = [], 0.0
     for number, written in enumerate(validated(_KerbFile, data).kerbs):
         points, place = np.array(written.points), place_of(data, "kerbs", number)
-        steps = np.hypot(*np.diff(points, axis=0).T)
+        steps = step_lengths(points)
         if not (is_new := steps > 1e-6).any():
             raise InputError.at(place, "all the points of this kerb are one", "Give two that differ, or remove it.")
         if (length := length + steps.sum()) > LONGEST:

@@ -12,6 +12,7 @@ from pydantic import PositiveFloat
 
 from autonomy.core.arrays import Array
 from autonomy.core.errors import InputError, Place, Problem
+from autonomy.core.geometry import arc_lengths, step_lengths
 from autonomy.core.georeference import Georeference
 from autonomy.core.path import Path, looks_closed
 from autonomy.core.settings import Settings
@@ -89,10 +90,6 @@ def chosen_line(lines: list[tuple[str, Line]], track: int | str | None, place: P
     raise InputError.at(place, cause, f"Set the path's option `track` to a number or a name among {listed}.")
 
 
-def steps_of(points: Array) -> Array:
-    return np.hypot(*np.diff(points, axis=0).T)
-
-
 def path_of(trace: Trace, options: PathOptions) -> Path:
     """The trace without its repeated points and, unless it is said to be open, cut to one lap."""
     for row in np.flatnonzero(np.abs(trace.points).max(axis=1) > MAX_COORDINATE)[:1]:
@@ -147,7 +144,7 @@ def _moving(points: Array) -> Array:
 
 
 def _check_steps(trace: Trace, kept: Array, max_step: float | None) -> None:
-    steps = steps_of(trace.points[kept])
+    steps = step_lengths(trace.points[kept])
     limit = max_step or max(JUMP, JUMP_SPACINGS * float(np.sort(steps)[len(steps) // 4]))
     for step in np.flatnonzero(steps > limit)[:1]:
         # A stray first point makes one long step, which is that point's fault and not the second's.
@@ -183,14 +180,14 @@ def _first_lap(points: Array) -> int | None:
 def _retraces(lap: Array, rest: Array, tolerance: float) -> bool:
     """Whether `rest` stays beside the loop `lap` and goes round it the same way, to its end or for a lap."""
     loop = np.vstack((lap, lap[:1]))
-    s = np.append(0.0, np.cumsum(steps_of(loop)))
+    s = arc_lengths(loop)
     samples = np.linspace(0.0, s[-1], min(int(4 * s[-1] / tolerance) + 2, 1_000_000))
     line = np.column_stack([np.interp(samples, s, values) for values in loop.T])
-    rest = rest[: np.searchsorted(np.cumsum(steps_of(rest)), s[-1]) + 1]
+    rest = rest[: np.searchsorted(np.cumsum(step_lengths(rest)), s[-1]) + 1]
     distances, nearest = scipy.spatial.KDTree(line).query(rest)
     if distances.max() > 2 * tolerance or np.mean(distances > tolerance) > _STRAY_SHARE:
         return False
     progress = (np.diff(samples[nearest], prepend=0.0) + s[-1] / 2) % s[-1] - s[-1] / 2
-    travel = steps_of(np.vstack((lap[:1], rest)))
+    travel = step_lengths(np.vstack((lap[:1], rest)))
     # Where the lap crosses itself the nearest point may be on the other branch, so no step counts for more than it is.
     return bool(np.clip(progress, -travel - tolerance, travel + tolerance).sum() > travel.sum() / 2 - tolerance)

@@ -11,12 +11,13 @@ import numpy as np
 
 from autonomy.core.arrays import Array
 from autonomy.core.errors import InputError, Problem
+from autonomy.core.geometry import step_lengths
 from autonomy.core.georeference import Georeference
 from autonomy.core.path import looks_closed
 from autonomy.formats.fixes import LATITUDES, fixes_in
 from autonomy.formats.headings import heading_columns, is_heading, may_be_heading
 from autonomy.formats.sheet import Sheet, read_sheet
-from autonomy.formats.trace import MAX_COORDINATE, PathOptions, Trace, steps_of
+from autonomy.formats.trace import MAX_COORDINATE, PathOptions, Trace
 from autonomy.formats.units import LENGTH, SPEED
 
 _POSITIONS = ("{}", "pos_{}", "{}_pos", "position_{}", "{}_position", "pose_{}", "{}_ref", "ref_{}", "{}_coord", "p{}")
@@ -152,7 +153,7 @@ def _precedes_position(sheet: Sheet, values: list[Array], column: int) -> bool:
 
 
 def _is_arc_length(values: Array, points: Array) -> bool:
-    steps = steps_of(points)
+    steps = step_lengths(points)
     return bool(steps.sum() > 0 and np.abs(np.diff(values) - steps).sum() < 0.02 * steps.sum())
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from autonomy.core.arrays import Array, frozen
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, step_lengths
 from autonomy.core.grid import FREE, Grid
 from autonomy.core.kernel import kernel
 
@@ -28,7 +28,7 @@ def cluster(points: Array, eye: tuple[float, float], gap: float, largest: float,
     """
     if len(points) > 1 and math.dist(points[0], points[-1]) <= gap:
         # A lidar that sees all round has its seam in the middle of this thing.
-        breaks = np.flatnonzero(np.hypot(*np.diff(points, axis=0).T) > gap)
+        breaks = np.flatnonzero(step_lengths(points) > gap)
         points = np.roll(points, -1 - breaks[0], axis=0) if len(breaks) else points
     return _discs(frozen(points), float(eye[0]), float(eye[1]), float(gap), float(largest), int(least_hits))
 

@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from autonomy.core.arrays import Array, frozen
-from autonomy.core.geometry import Pose, wrap_angle
+from autonomy.core.geometry import Pose, step_lengths, wrap_angle
 from autonomy.core.kerbs import KerbLine
 from autonomy.core.kernel import kernel
 from autonomy.perception.ground_field import SLOPE_X
@@ -76,7 +76,7 @@ def lines(votes: Array, tuning: Tuning) -> tuple[KerbLine, ...]:
     ridge = ridge[_spaced(ridge[:, :2])]
     pieces = (piece for chain in _chains(ridge[:, :2]) for piece in _without_short_cuts(ridge[chain]))
     found = (KerbLine(piece[:, :2], float(np.median(piece[:, STEP]))) for piece in pieces)
-    return tuple(line for line in found if np.hypot(*np.diff(line.points, axis=0).T).sum() >= _SHORTEST)
+    return tuple(line for line in found if step_lengths(line.points).sum() >= _SHORTEST)
 
 
 def _pooled(votes: Array) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from autonomy.core.arrays import Array
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, arc_lengths
 from autonomy.core.path import Path
 from autonomy.planning.clearance import Clearance
 
@@ -73,6 +73,6 @@ def _step(
 
 
 def _resampled(points: Array, spacing: float) -> Array:
-    s = np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+    s = arc_lengths(points)
     even = np.linspace(0.0, s[-1], max(math.floor(s[-1] / spacing + 0.5), 1) + 1)
     return np.column_stack((np.interp(even, s, points[:, 0]), np.interp(even, s, points[:, 1])))

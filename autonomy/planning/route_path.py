@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from autonomy.core.arrays import Array
-from autonomy.core.geometry import wrap_angle
+from autonomy.core.geometry import step_lengths, wrap_angle
 from autonomy.core.path import Path
 from autonomy.planning.lanes import LaneGraph
 from autonomy.planning.route import Leg, abreast
@@ -23,7 +23,7 @@ _XY, _LEFT, _RIGHT, _SPEED = slice(0, 2), 2, 3, 4
 def route_path(graph: LaneGraph, legs: Sequence[Leg], corner_radius: float) -> Path:
     """Lane changes follow a quintic, with both lanes as their room. Corners are rounded, and keep their lanes' room."""
     rows = np.concatenate([_along(graph, leg) for leg in legs])
-    rows = rows[np.append(True, np.hypot(*np.diff(rows[:, _XY], axis=0).T) > _SAME_POINT)]
+    rows = rows[np.append(True, step_lengths(rows[:, _XY]) > _SAME_POINT)]
     line = Path(rows[:, _XY])
     s = np.linspace(0.0, line.length, math.ceil(line.length / SPACING) + 1)
     rows = line.interpolate(rows, s)

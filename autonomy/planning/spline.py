@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from autonomy.core.arrays import Array
+from autonomy.core.geometry import arc_lengths
 from autonomy.core.kernel import kernel
 from autonomy.core.path import Path
 
@@ -46,18 +47,13 @@ def _sample(path: Path, start: float, end: float, spacing: float, smoothing: flo
     s, waypoints = _waypoints(path, start - _CONTEXT_LENGTHS * smoothing, end + _CONTEXT_LENGTHS * smoothing)
     kept = _onward(waypoints, float(smoothing))
     s, waypoints = s[kept], waypoints[kept]
-    knots = _arc_lengths(waypoints)
+    knots = arc_lengths(waypoints)
     values, bends = _fit(knots, waypoints, smoothing)
     first, last = np.interp((start, end), s, knots)
     rough = np.linspace(first, last, math.ceil(2 * (last - first) / spacing) + 2)
-    arc = _arc_lengths(_evaluate(knots, values, bends, rough))
+    arc = arc_lengths(_evaluate(knots, values, bends, rough))
     even = np.interp(np.linspace(0.0, arc[-1], max(round(arc[-1] / spacing), 3) + 1), arc, rough)
     return _evaluate(knots, values, bends, even), np.interp(even, knots, s)
-
-
-def _arc_lengths(points: Array) -> Array:
-    steps = points[1:] - points[:-1]
-    return np.append(0.0, np.cumsum(np.hypot(steps[:, 0], steps[:, 1])))
 
 
 def _waypoints(path: Path, start: float, end: float) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from autonomy.core.arrays import Array
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, step_lengths
 from autonomy.core.lane import Lane
 from autonomy.core.obstacle import Obstacle
 from autonomy.core.path import Match, Path
@@ -129,7 +129,7 @@ class Avoidance:
         points, impasse = line.poses[first:, :2], None
         if met and zones.s[met[1]] > here + vehicle.length / 2:  # to stop for what is abeam is to stay beside it
             blocker, attempt = zones.obstacles[met[1]], passing.attempt(gates, met[1])
-            s = float(np.hypot(*np.diff(points[: max(met[0] - first, 1)], axis=0).T).sum())
+            s = float(step_lengths(points[: max(met[0] - first, 1)]).sum())
             what = "an obstacle" if blocker.kind == "unknown" else f"the {blocker.kind}"
             reason = f"no way past {what} at ({blocker.x:.1f}, {blocker.y:.1f}) with {tuning.clearance:g} m to spare"
             self._blocker, impasse = blocker.id, Impasse(s, reason, attempt.poses[first:])

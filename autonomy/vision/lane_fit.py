@@ -50,6 +50,12 @@ class SeenLane:
         return int(np.argmin((self.middle**2).sum(axis=1)))
 
     @property
+    def sides_ahead(self) -> tuple[bool, bool]:
+        """Whether the left and the right line are seen anywhere ahead of the vehicle."""
+        ahead = self.sides[self.nearest :]
+        return bool(ahead[:, 0].any()), bool(ahead[:, 1].any())
+
+    @property
     def sharpest_bend(self) -> float:
         """The greatest curvature ahead of the vehicle, 1/m."""
         links = np.diff(self.middle[self.nearest :], axis=0)
@@ -82,7 +88,7 @@ def fit_lane(paint: Array, before: SeenLane | None, width: float, reach: float, 
         matrix[-1, :-1] = matrix[:-1, -1] = np.bincount(node, weight * side / 2, count)
         matrix[:-1, :-1] += _STIFFNESS * changes.T @ changes + _STRAIGHTENING * bends.T @ bends
         bend = _STEP * np.diff(headings)
-        pull = np.bincount(node, weight * error, count)
+        pull: Array = np.bincount(node, weight * error, count)
         pull = pull - _STIFFNESS * changes.T @ np.diff(bend) - _STRAIGHTENING * bends.T @ bend
         moves = np.linalg.solve(matrix, np.append(pull, (weight * error) @ side / 2))
         nodes = nodes + moves[:-1, None] * _normals(headings)

@@ -11,6 +11,7 @@ import numpy as np
 
 from autonomy.core.arrays import Array
 from autonomy.core.extras import opencv
+from autonomy.core.image import Image
 from autonomy.core.lens import Lens
 from autonomy.core.signs import Sign
 from autonomy.vision.sign_likeness import resembles
@@ -25,6 +26,7 @@ _SHARED, _SAME = 0.5, 0.85  # boxes that share this much are of one sign; and ar
 _COLOURLESS, _LEAST_COLOURLESS = ("speed_zone_end", "no_overtaking_end"), 18  # pixels
 _ZONE_RING, _ZONE_RING_ABOVE = 0.66, 0.11  # the ring on a zone's sign: its size and its place, in the sign's heights
 _LEGIBLE, _SURE_NUMBER = 16, 0.9  # the least pixels across a ring whose number is read, and that number's least chance
+_LOOKS = 80  # places tried in a camera's picture, which bounds the time that it takes
 _CUT_OFF = 0.08  # of a sign's size; one that the picture's edge cuts by more has no size to tell its distance by
 _OBLIQUE = 0.6  # the least width over height of a sign that is taken to face the camera
 _LARGEST_SIDE = 2048  # pixels; a larger picture is shrunk
@@ -143,3 +145,9 @@ def placed(found: Found, lens: Lens, optical: Array, size: float) -> Sign | None
     top, middle, bottom = rays / np.hypot(rays[:, :1], rays[:, 1:2])
     x, y = optical[:2, 3] + middle[:2] * size / abs(top[2] - bottom[2])
     return Sign(found.name, float(x), float(y), found.value) if math.isfinite(x + y) else None
+
+
+def signs_in(net: SignNet, image: Image, optical: Array, size: float, sureness: float) -> list[Sign]:
+    """Those of a camera's picture that can be placed, in the vehicle's frame."""
+    signs = (placed(each, image.lens, optical, size) for each in find_signs(net, image.rgb, sureness, _LOOKS))
+    return [sign for sign in signs if sign]

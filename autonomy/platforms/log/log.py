@@ -12,7 +12,7 @@ import numpy as np
 
 from autonomy.core.arrays import Array
 from autonomy.core.errors import InputError, Place
-from autonomy.core.geometry import Pose, wrap_angle
+from autonomy.core.geometry import Pose, step_lengths, wrap_angle
 from autonomy.core.observation import Observation, Odometry
 from autonomy.core.scan import Scan
 from autonomy.core.sensors import Lidar, Odometer
@@ -88,7 +88,7 @@ class Log:
             "odom_topic": self._source.odom_topic,
             **self.lidar.model_dump(mode="json", include={"beams", "field_of_view", "range_max", "mounting"}),
             "upside_down": self.mounting.upside_down,
-            "distance": float(np.hypot(*np.diff(self.poses[:, :2], axis=0).T).sum()),
+            "distance": float(step_lengths(self.poses[:, :2]).sum()),
             "backward_steps": int((np.diff(self.stamps) < 0).sum()),
         }
 
@@ -151,12 +151,12 @@ def find_log(name: str | os.PathLike[str], place: Place) -> FilePath:
     return path if path.is_dir() else files.find(name, place)
 
 
-def open_log(path: str | os.PathLike[str], vehicle: Vehicle | None = None, **options: Any) -> Log:
+def open_log(file: str | os.PathLike[str], vehicle: Vehicle | None = None, **options: Any) -> Log:
     """A ROS 2 bag (its folder, .db3 or .mcap), a ROS 1 .bag, or a CARMEN log, plain, .gz or .bz2.
 
     `vehicle` gives the body: its size, its limits and where its base frame lies. `options` are those of `LogOptions`.
     """
-    file, settings = find_log(path, Place()), validated(LogOptions, options, Place())
+    file, settings = find_log(file, Place()), validated(LogOptions, options, Place())
     if not os.access(file, os.R_OK):
         raise InputError.at(Place(file), "cannot read it", "Check its permissions.")
     if is_bag(file):
