@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from autonomy.cli._ros import TAKES_ROS_ARGUMENTS, ros_arguments, sections
-from autonomy.cli.options import Sets, VehicleName, require_finite
+from autonomy.cli.options import Sets, VehicleName
 
 CONTEXT_SETTINGS = TAKES_ROS_ARGUMENTS
 
@@ -19,7 +19,6 @@ def command(
     """Check the vehicle's ROS 2 topics: their names, types, QoS, rates and frames. Takes --ros-args."""
     from autonomy.formats.vehicle_file import load_vehicle
 
-    require_finite(seconds=seconds)
     described = load_vehicle(vehicle, sections(sets, "vehicle")[0])
     arguments = ros_arguments(context)
 

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from autonomy.cli import _logs
-from autonomy.cli.options import Folder, require_finite
+from autonomy.cli.options import Folder
 
 
 def command(
@@ -24,7 +24,6 @@ def command(
     from autonomy.mapping.slam import Tuning
     from autonomy.scenario.log_results import draw_way, write_poses
 
-    require_finite(resolution=resolution)
     log = _logs.opened(name, vehicle, scan_topic, odom_topic, mounting, range_max)
     make_folder(out)
     with progress_bar("mapping") as advance:

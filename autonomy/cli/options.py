@@ -47,7 +47,7 @@ def pose_from(text: str | None, option: str) -> "Pose | None":
 
 
 def require_finite(**options: float | None) -> None:
-    """`nan` passes an option's `min` and `max`."""
+    """For options that are not bounded on both sides, since `inf` and `nan` read as floats."""
     for name, number in options.items():
         if number is not None and not math.isfinite(number):
             raise InputError.at(Place(label=f"--{name.replace('_', '-')}"), f"it is {number}", "Give a number.")

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from autonomy.cli._ros import TAKES_ROS_ARGUMENTS, ros_arguments
-from autonomy.cli.options import Out, ScenarioName, Sets, require_finite
+from autonomy.cli.options import Out, ScenarioName, Sets
 from autonomy.cli.terminal import print_report
 
 CONTEXT_SETTINGS = TAKES_ROS_ARGUMENTS
@@ -23,7 +23,6 @@ def command(
     """Serve a scenario's world on the vehicle's ROS 2 topics, for `drive` or any other node. Takes --ros-args."""
     from autonomy.scenario.loader import load_scenario
 
-    require_finite(pace=pace)
     loaded = load_scenario(scenario, sets or (), with_tree=False)
     arguments = ros_arguments(context)
 

@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from autonomy.cli.options import Folder, require_finite
+from autonomy.cli.options import Folder
 
 
 def command(
@@ -28,7 +28,6 @@ def command(
     from autonomy.formats.waypoints import write_path
     from autonomy.scenario.taught_drive import teach_from
 
-    require_finite(spacing=spacing)
     body = load_vehicle(vehicle) if vehicle else None
     make_folder(out)
     with progress_bar("teaching") as advance:
