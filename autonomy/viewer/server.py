@@ -48,9 +48,10 @@ class Server:
         self.url = f"http://{name}:{self.port}/?token={self.token}"
         self._one_at_a_time = asyncio.Lock()
         mimetypes.add_type("text/javascript", ".js")  # some systems call it plain text, which a browser will not run
-        routes = [WebSocketRoute("/socket", self._converse), Mount("/", StaticFiles(directory=_PAGE, html=True))]
+        page = StaticFiles(directory=_PAGE, html=True)
+        self.routes = [WebSocketRoute("/socket", self._converse), Mount("/", page)]
         config = uvicorn.Config(
-            Gate(Starlette(routes=routes), host),
+            Gate(Starlette(routes=self.routes), host),
             lifespan="off",
             log_config=None,
             log_level="error",

@@ -18,7 +18,7 @@ from autonomy.recording.replay import replay
 from autonomy.scenario.detection.clouds import detect_ground
 from autonomy.scenario.detection.request import Request
 
-SAMPLE = FilePath(__file__).with_name("kerbs_version_1.yaml")
+SAMPLE = FilePath(__file__).parents[1] / "stored/kerbs.yaml"
 
 
 def faces(shuttle, observation, paint=None):

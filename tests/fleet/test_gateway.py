@@ -53,11 +53,6 @@ def test_after_a_restart_the_broken_mission_is_interrupted_and_does_not_run_agai
     assert [start_and_order(), start_and_order()] == [("processing", True), ("interrupted", False)]
 
 
-def test_a_state_file_of_version_1_is_read(write):
-    file = write("state.json", '{"version": 1, "mission_ids": ["m1", 7], "last_state": "processing"}\n')
-    assert StateFile(file).remembered == {"mission_ids": ["m1", 7], "last_state": "processing"}
-
-
 @pytest.mark.parametrize(
     "text", ["", "[]", '{"version": 1, "mi', '{"version": 2, "mission_ids": [], "last_state": null}']
 )

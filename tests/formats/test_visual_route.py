@@ -8,7 +8,7 @@ from autonomy.core.errors import InputError
 from autonomy.formats.visual_route import read_visual_route, write_visual_route
 from autonomy.scenario.inspection import inspect_file
 
-SAMPLE = Path(__file__).with_name("visual_route_1.npz")
+SAMPLE = Path(__file__).parents[1] / "stored/route.npz"
 
 
 def changed(folder, about=None, **arrays):

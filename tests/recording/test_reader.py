@@ -11,7 +11,7 @@ from autonomy.recording import run_setup
 from autonomy.recording.reader import Recording
 
 RATE = 25
-SAMPLE = Path(__file__).with_name("version_1.mcap")
+SAMPLE = Path(__file__).parents[1] / "stored/messages.mcap"
 
 
 def test_any_tick_reads_as_it_was_in_any_order(run):

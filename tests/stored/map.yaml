@@ -1,0 +1,7 @@
+image: map.png
+resolution: 0.1
+origin: [-1.0, -1.0, 0.0]
+negate: 0
+mode: trinary
+occupied_thresh: 0.65
+free_thresh: 0.196
