@@ -24,6 +24,7 @@ class Gate(NamedTuple):
     stops: bool
     yields: bool
     centre: Pose
+    edge: float  # metres ahead to where the junction begins, and it is too late to give way
 
 
 def gates(road: RoadAhead) -> Iterator[Gate]:
@@ -32,14 +33,14 @@ def gates(road: RoadAhead) -> Iterator[Gate]:
     signs = road.named("stop", "yield", "priority")
     for line in lines:
         stops = line.name == "stop_line" or any(sign.name == "stop" and _belongs(line, sign) for sign in signs)
-        yield Gate(line, stops, True, _centre(road, line.ahead - _APPROACH))
+        yield Gate(line, stops, True, _centre(road, line.ahead - _APPROACH), line.ahead)
     for sign in signs:
         if sign.name == "priority":
             turn = wrap_angle(road.pose_at(sign.ahead + _TURN_LENGTH).yaw - road.pose_at(sign.ahead).yaw)
             if turn > _LEFT_TURN:
-                yield Gate(sign, False, False, _centre(road, sign.ahead))
+                yield Gate(sign, False, False, _centre(road, sign.ahead), sign.ahead + _APPROACH)
         elif not any(_belongs(line, sign) for line in lines):
-            yield Gate(sign, sign.name == "stop", True, _centre(road, sign.ahead))
+            yield Gate(sign, sign.name == "stop", True, _centre(road, sign.ahead), sign.ahead + _APPROACH)
 
 
 def _belongs(line: Notice, sign: Notice) -> bool:

@@ -105,6 +105,12 @@ def test_the_rules_are_kept_by_the_signs_in_the_pictures_and_it_replays(drive, t
     assert replay(tmp_path / "run/run.mcap").identical
 
 
+def test_a_car_that_has_crept_past_the_sign_still_gives_way():
+    changes = ["world.road.middle_line=yellow", "world.looks.light=0.35", "time_limit=15"]
+    report = run_scenario(load_scenario("signs_by_camera", changes, seed=6))
+    assert report.metrics.broken_rules == 0 and report.last_stop.reason == "giving way to the car"
+
+
 def test_a_blinded_camera_stops_the_car_that_needs_signs(drive):
     blind = "events=[{at: 0.5, fault: {sensor: camera, kind: blind, for: 9}}]"
     report = drive("signs_by_camera", '<line length="6"/>', blind, "time_limit=3")
