@@ -32,7 +32,8 @@ from sensor_msgs.msg import LaserScan
 rclpy.init()
 node = rclpy.create_node("echo")
 publisher = node.create_publisher(AckermannDriveStamped, "drive", 1)
-node.create_subscription(LaserScan, "scan", lambda _: publisher.publish(AckermannDriveStamped()), qos_profile_sensor_data)
+echo = lambda scan: publisher.publish(AckermannDriveStamped())
+node.create_subscription(LaserScan, "scan", echo, qos_profile_sensor_data)
 rclpy.spin(node)
 """
 

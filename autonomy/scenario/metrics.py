@@ -131,9 +131,7 @@ class Meter:
             ):
                 self._began_at = self._simulator.state.pose
             self.pose_error.add(error)
-        if (
-            tick.index and tick.writes
-        ):  # the first tick's writes hold the inputs, and a map that was given was not built
+        if tick.index and tick.writes:  # the first tick writes the inputs, and a map that was given was not built
             frame = self.map_frame
             self._built_map = next((grid for grid in tick.writes.values() if isinstance(grid, Grid)), self._built_map)
             if self.map_frame != frame:  # the errors so far were taken in the wrong frame

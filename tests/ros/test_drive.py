@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from autonomy import replay
+from autonomy.recording.replay import replay
 
 pytestmark = pytest.mark.ros
 
