@@ -57,7 +57,7 @@ TEXTS = {
         for t, (latitude, longitude) in enumerate(FIXES, 1)
     )
     + "</trkseg></trk></gpx>",
-    "taught/kerbs.yaml": read("tests/clouds/kerbs_version_1.yaml"),
+    "taught/kerbs.yaml": read("tests/stored/kerbs.yaml"),
     "tree.yaml": "root: follow_gap",
     "my_tree.yaml": "root: wall_follow",
     "my_robot.yaml": "extends: turtlebot3_camera",
@@ -193,7 +193,7 @@ MAKERS = {
     ),
     "runs/today": partial(_recording, YARD, 2),
     "runs/by_hand": partial(_recording, "teach_and_repeat", 60),
-    "lesson/route.npz": partial(shutil.copy, ROOT / "tests/formats/visual_route_1.npz"),
+    "lesson/route.npz": partial(shutil.copy, ROOT / "tests/stored/route.npz"),
     "corridor_bag": partial(_bag, _corridor),
     "drive_bag": partial(_bag, _with_gnss),
     "yard_bag": partial(_bag, _clouds),

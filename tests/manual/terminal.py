@@ -50,7 +50,7 @@ def type_in(words):
 
 
 def cut_runs_short(monkeypatch):
-    """A run then passes unless it collides or its tree fails. tests/scenario runs the bundled scenarios to their ends."""
+    """A run then passes unless it collides or its tree fails. tests/scenario runs the bundled ones in full."""
     begin = Run.__init__
 
     def briefly(run, scenario, out=None):
@@ -90,6 +90,8 @@ class _Here(Pool):
 def _autonomy(*arguments):
     """In this process, with no waiting, and on ports that are free."""
     name, arguments = arguments[0], list(arguments)
+    if "--falsify" in arguments and "--runs" not in arguments:
+        arguments += ["--runs", str(MOST["--runs"])]
     for option, most in MOST.items():
         if option in arguments:
             at = arguments.index(option) + 1
@@ -127,7 +129,9 @@ def _main(arguments):
         redirect_stderr(errors),
         pytest.raises(SystemExit) as end,
     ):
-        changes.setitem(sys.modules, "rclpy.node", None)
+        if arguments[0] == "run" and arguments[1] in bundled("scenario") and not {"--set", "--seed"} & {*arguments}:
+            cut_runs_short(changes)
+        changes.setitem(sys.modules, "rclpy.node", None)  # so nothing is published, even where there is a ROS 2
         changes.setattr(sys, "argv", ["autonomy", *arguments])
         changes.setattr(sys, "stdin", io.StringIO("quit\n"))
         main()

@@ -63,6 +63,11 @@ def test_every_name_is_listed(page, heading, names):
     assert set(names) - listed(page, heading) == set()
 
 
+def test_every_extra_is_listed():
+    extras = read("pyproject.toml").split("[project.optional-dependencies]")[1].split("\n[")[0]
+    assert set(re.findall(r"^(\w+) = ", extras, re.M)) == listed("commands.md", "Extras")
+
+
 def test_the_architecture_has_each_package_and_no_other():
     table = read("docs/architecture.md").split("| folder |")[1].split("\n\n")[0]
     named = {name for row in table.splitlines()[2:] for name in re.findall(r"(\w+)`", row.split("|")[1])}
@@ -79,6 +84,11 @@ def test_the_source_files_that_are_named_exist():
 @pytest.mark.parametrize("page", MANUAL + FIGURES, ids=name_of)
 def test_links_lead_to_a_page_and_its_heading(page):
     assert [(file.name, to) for file, to in links(page) if not file.exists() or (to and to not in anchors(file))] == []
+
+
+@pytest.mark.parametrize("page", MANUAL + FIGURES, ids=name_of)
+def test_no_page_names_a_folder_that_the_reader_lacks(page):
+    assert re.findall(r"(?:\.\./shared|/work/|/tmp/)\S*", read(page)) == []
 
 
 def test_the_readme_leads_to_every_page():

@@ -1,6 +1,5 @@
-"""The tutorial's commands, as they stand on its page."""
+"""The tutorial's commands for ROS 2, as they stand on its page. tests/manual follows the steps before them."""
 
-import json
 import os
 import re
 import shlex
@@ -9,9 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-import jsonschema
 import pytest
-import yaml
 
 PAGE = (Path(__file__).parents[2] / "docs/tutorial.md").read_text(encoding="utf-8")
 SIMULATED, ON_ROS = PAGE.split("## 4. ")
@@ -23,7 +20,7 @@ def blocks(text):
         yield language, code, next(reversed(re.findall(r"`(\w+\.yaml)`", before)), None)
 
 
-def follow(folder, wanted=lambda line: True):
+def follow(folder, wanted):
     """Write the files, and run those commands that are `wanted`. Returns the project's folder."""
     variables = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for language, code, name in blocks(SIMULATED):
@@ -37,15 +34,6 @@ def follow(folder, wanted=lambda line: True):
                 result = subprocess.run(line, shell=True, cwd=folder, env=variables, capture_output=True, text=True)
                 assert result.returncode == 0, f"{line}\n{result.stdout}{result.stderr}"
     return folder
-
-
-def test_its_steps_in_the_simulator_work_and_each_file_fits_the_schema_that_it_names(tmp_path):
-    project = follow(tmp_path)
-    assert 'tests="2" failures="0"' in (project / "runs/junit.xml").read_text(encoding="utf-8")
-    for file in project.glob("*.yaml"):
-        text = file.read_text(encoding="utf-8")
-        schema = project / text.splitlines()[0].partition("$schema=")[2]
-        jsonschema.Draft202012Validator(json.loads(schema.read_bytes())).validate(yaml.safe_load(text))
 
 
 @pytest.mark.ros
