@@ -14,6 +14,7 @@ from autonomy.core.path import Match, Path
 from autonomy.core.vehicle import Vehicle
 from autonomy.planning.course import Course
 from autonomy.planning.speed_profile import bend_speed, brake_in_time, steering_speed
+from autonomy.planning.spline import smoothing_for
 
 _POINTS_PER_LENGTH = 6  # samples of the path in one vehicle length
 _LEAST_SLACK = 0.5  # m
@@ -25,7 +26,6 @@ _ON_THE_LINE = 0.1  # vehicle widths from the path, within which the path itself
 _SLOWEST = 0.1  # of the cruise speed: a file's speeds start at zero if they were logged from rest
 _REACTION = 0.22  # s of look-ahead for a vehicle whose steering answers at once
 _LAGS_AHEAD = 2.5  # pure pursuit weaves unless it looks this many steering lags further
-_MOST_SMOOTHING = 0.6  # m
 _FILTER_SHARE = 0.5  # of the steering's lag, the time constant of the filter
 
 
@@ -74,7 +74,7 @@ class Tuning:
         return cls(
             look_ahead=look_ahead or max(vehicle.length, 1 / vehicle.max_curvature),
             look_ahead_time=_REACTION + _LAGS_AHEAD * lag if look_ahead_time is None else look_ahead_time,
-            smoothing=min(vehicle.length / 2, _MOST_SMOOTHING) if smoothing is None else smoothing,
+            smoothing=smoothing_for(vehicle) if smoothing is None else smoothing,
             lateral_acceleration=lateral_acceleration or cruise.lateral_acceleration,
             acceleration=cruise.acceleration,
             braking=cruise.braking,

@@ -27,6 +27,11 @@ def arc_lengths(points: Array) -> Array:
     return np.append(0.0, np.cumsum(step_lengths(points)))
 
 
+def normals(headings: Array) -> Array:
+    """The unit vectors (n, 2) to the left of the headings (n)."""
+    return np.column_stack((-np.sin(headings), np.cos(headings)))
+
+
 class Pose(NamedTuple):
     """A position and a heading; also the frame that they define."""
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from autonomy.core.arrays import Array
+from autonomy.core.geometry import normals
 from autonomy.core.path import Path
 from autonomy.core.vehicle import Vehicle
 from autonomy.courses.ahead import Placed
@@ -114,4 +115,4 @@ class LaneChange:
 
 
 def shifted(line: Path, offsets: Array) -> SmoothPath:
-    return SmoothPath(line.points + offsets[:, None] * np.column_stack((-np.sin(line.headings), np.cos(line.headings))))
+    return SmoothPath(line.points + offsets[:, None] * normals(line.headings))

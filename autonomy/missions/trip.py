@@ -13,14 +13,13 @@ from autonomy.core.stations import Station
 from autonomy.core.vehicle import Vehicle
 from autonomy.planning.corners import straightened, widened
 from autonomy.planning.speed_profile import bend_speed, brake_in_time, steering_speed
-from autonomy.planning.spline import smooth_path
+from autonomy.planning.spline import smooth_path, smoothing_for
 
 THERE = 0.07  # m along the path; a vehicle that is this near its station does not move
 LEAD_IN = 1.0  # vehicle lengths of line before the start, so that even a trip of no length has a direction and a bend
 _ALIGNED = math.pi / 4  # between the vehicle's axis and the path, rad
 _LEAST_REACH = 1.0  # m from the path within which even a small vehicle is on it
 _SPACING = 1 / 12  # vehicle lengths between the points of a trip
-_MOST_SMOOTHING = 0.6  # m
 _ROUTE_POINTS = 200  # the most in a reported route
 _SLOWEST = 1e-3  # m/s; keeps an arrival time finite while the top speed is zero
 
@@ -101,7 +100,7 @@ class ReferencePath:
 
 
 def _smoothed(path: Path, vehicle: Vehicle) -> Path:
-    return smooth_path(path, vehicle.length * _SPACING, min(vehicle.length / 2, _MOST_SMOOTHING))
+    return smooth_path(path, vehicle.length * _SPACING, smoothing_for(vehicle))
 
 
 class Timetable:

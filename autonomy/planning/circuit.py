@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from autonomy.core.arrays import Array, frozen
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, normals
 from autonomy.core.grid import FREE, Grid
 from autonomy.core.kernel import kernel
 from autonomy.core.path import Path
@@ -76,11 +76,6 @@ def starting_at(loop: Path, pose: Pose) -> Path:
     nearest = int(np.argmin(np.hypot(*(loop.points - pose[:2]).T)))
     sense = 1 if math.cos(loop.headings[nearest] - pose.yaw) >= 0 else -1
     return Path(loop.points[(nearest + sense * np.arange(len(loop.points))) % len(loop.points)], closed=True)
-
-
-def normals(line: Path) -> Array:
-    """The unit vector to the left at each point."""
-    return np.column_stack((-np.sin(line.headings), np.cos(line.headings)))
 
 
 def _cropped(grid: Grid, border: float) -> Grid:
@@ -190,7 +185,7 @@ def _clearance(grid: Grid, field: Array, points: Array) -> Array:
 def _room(grid: Grid, field: Array, line: Path, margin: float, reach: float) -> Array:
     steps = math.ceil(reach / grid.resolution)
     offsets = np.arange(-steps, steps + 1) * grid.resolution
-    across = line.points[:, None] + offsets[:, None] * normals(line)[:, None]
+    across = line.points[:, None] + offsets[:, None] * normals(line.headings)[:, None]
     return _spans(_clearance(grid, field, across), float(margin)) * grid.resolution
 
 

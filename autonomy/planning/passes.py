@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from autonomy.core.arrays import Array
+from autonomy.core.geometry import normals
 from autonomy.core.path import Path
-from autonomy.planning.circuit import normals
 from autonomy.planning.raceline import RacePlan
 from autonomy.planning.rivals import Rival
 from autonomy.planning.spline import smooth_path
@@ -51,7 +51,7 @@ class Passes:
     def __init__(self, plan: RacePlan, size: float, berth: float, tail: float) -> None:
         line = self._raceline = plan.line
         assert line.speeds is not None
-        self._table = np.column_stack((line.points, normals(line), plan.room, line.speeds))
+        self._table = np.column_stack((line.points, normals(line.headings), plan.room, line.speeds))
         self._grip = plan.grip._replace(lateral=_GRIP_SHARE * plan.grip.lateral)
         self._size, self._berth, self._tail = size, berth, tail
 

@@ -13,11 +13,11 @@ import numpy as np
 import scipy
 
 from autonomy.core.arrays import Array
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, normals
 from autonomy.core.grid import FREE, OCCUPIED, Grid
 from autonomy.core.path import Path
 from autonomy.core.vehicle import Vehicle
-from autonomy.planning.circuit import Circuit, NoCircuit, find_circuit, normals
+from autonomy.planning.circuit import Circuit, NoCircuit, find_circuit
 from autonomy.planning.grip import Grip
 from autonomy.planning.spline import smooth_path
 
@@ -95,10 +95,10 @@ def _optimise(circuit: Circuit, vehicle: Vehicle, grip: Grip, margin: float) -> 
         bend = line.curvatures[:, None] * (1, -1)
         room = np.minimum(circuit.room(line, margin), _INSIDE / np.maximum(bend, 1e-9))
         residuals = partial(
-            _residuals, line.points @ (1, 1j), normals(line) @ (1, 1j), room, grip, vehicle.length, steepness
+            _residuals, line.points @ (1, 1j), normals(line.headings) @ (1, 1j), room, grip, vehicle.length, steepness
         )
         guess = np.column_stack((np.zeros(count), np.log(grip.lap_speeds(np.diff(line.s), line.curvatures))))
-        line = Path(line.points + _minimise(residuals, guess, steps)[:, :1] * normals(line), closed=True)
+        line = Path(line.points + _minimise(residuals, guess, steps)[:, :1] * normals(line.headings), closed=True)
     line = smooth_path(line, vehicle.length / 6, vehicle.length / 6)
     faults = (np.abs(line.curvatures) > vehicle.max_curvature) | (circuit.clearance(line.points) < vehicle.width / 2)
     if faults.any():

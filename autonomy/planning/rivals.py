@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from autonomy.core.arrays import Array
+from autonomy.core.geometry import normals
 from autonomy.core.obstacle import Obstacle
 from autonomy.core.path import Path
 
@@ -49,5 +50,5 @@ def rival_of(obstacle: Obstacle, centre: Path, raceline: Path, s: float, speed: 
         travel = along * min((gap + behind) / max(closing, _STANDING), _LONGEST_PASS)
         stations = lane.s + np.linspace(0.0, travel, 2 + int(abs(travel) / _SWEEP_SPACING))
         headings = centre.headings_at(stations)
-        sweep = centre.points_at(stations) + lane.offset * np.column_stack((-np.sin(headings), np.cos(headings)))
+        sweep = centre.points_at(stations) + lane.offset * normals(headings)
     return Rival(gap, along, pace, obstacle.radius, max(travel, 0.0), sweep)

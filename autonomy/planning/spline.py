@@ -14,13 +14,20 @@ from autonomy.core.arrays import Array
 from autonomy.core.geometry import arc_lengths
 from autonomy.core.kernel import kernel
 from autonomy.core.path import Path
+from autonomy.core.vehicle import Vehicle
 
+_MOST_SMOOTHING = 0.6  # m
 # Beyond this many waypoints, and this many smoothing lengths, the rest of a path no longer moves the curve.
 _CONTEXT_POINTS = 8
 _CONTEXT_LENGTHS = 12
 _CROWDED = 0.25  # of `smoothing`: waypoints closer than this are a logger's jitter while the vehicle stood
 _RELAPSE = 4.0  # of `smoothing`: a step back that is shorter than this is a jump of the logger's localisation
 _BACKWARD = -0.2  # the cosine of the least turn that counts as a step back
+
+
+def smoothing_for(vehicle: Vehicle) -> float:
+    """The `smoothing` that suits it, m."""
+    return min(vehicle.length / 2, _MOST_SMOOTHING)
 
 
 def smooth_path(path: Path, spacing: float, smoothing: float) -> Path:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from autonomy.core.arrays import Array
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, normals
 from autonomy.core.lane import Lane
 from autonomy.core.path import Path
 from autonomy.core.vehicle import Vehicle
@@ -83,6 +83,6 @@ def _edges(centre: Path) -> Array:
     if centre.widths is None:
         return np.empty((0, 4))
     points, widths, headings = (each[::_EDGE_STRIDE] for each in (centre.points, centre.widths, centre.headings))
-    normals = np.column_stack((-np.sin(headings), np.cos(headings)))
-    sides = (points + widths[:, :1] * normals, points - widths[:, 1:] * normals)
+    leftward = normals(headings)
+    sides = (points + widths[:, :1] * leftward, points - widths[:, 1:] * leftward)
     return np.concatenate([np.hstack((side[:-1], side[1:])) for side in sides])

@@ -12,9 +12,9 @@ from autonomy.core.lane import Lane
 from autonomy.core.path import Path
 from autonomy.core.vehicle import Vehicle
 from autonomy.planning.course import Course, SmoothPath
+from autonomy.planning.spline import smoothing_for
 
 POINTS_PER_LENGTH = 6  # samples of a line in one vehicle length
-_MOST_SMOOTHING = 0.6  # m
 _LEAST_SLACK = 0.5  # m
 _SIGHT_TIME = 3.0  # s at top speed that are planned beyond the room to stop in
 
@@ -58,7 +58,7 @@ def course_for(vehicle: Vehicle) -> Course:
     """One that sees far enough ahead for any speed of this vehicle."""
     speed, slack = vehicle.limits.speed, max(vehicle.length, _LEAST_SLACK)
     horizon = speed**2 / (2 * vehicle.cruise.braking) + _SIGHT_TIME * speed + 2 * slack
-    smoothing = min(vehicle.length / 2, _MOST_SMOOTHING)
+    smoothing = smoothing_for(vehicle)
     course = Course(vehicle.length / POINTS_PER_LENGTH, smoothing, horizon, slack, vehicle)
     corner = 3 * vehicle.length * np.array(((0.0, 0.0), (1.0, 0.0), (1.0, 1.0)))
     course.advance(Path(corner), Pose())  # compiles its kernels

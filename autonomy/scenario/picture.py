@@ -17,7 +17,7 @@ from matplotlib.transforms import Affine2D
 
 from autonomy.core.arrays import Array
 from autonomy.core.box import Box
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, normals
 from autonomy.core.grid import FREE, OCCUPIED, Grid
 from autonomy.core.marks import Mark
 from autonomy.formats.files import write_atomically
@@ -136,7 +136,7 @@ def _draw_world(axes: Axes, world: World) -> None:
         axes.plot(*path.vertices.T, color=FAINT, linewidth=0.8, linestyle="--", label="reference line")
         if world.lane and not world.course:
             headings = path.headings_at(path.s)
-            left = np.column_stack((-np.sin(headings), np.cos(headings)))
+            left = normals(headings)
             axes.plot(*(path.vertices + world.lane.left * left).T, color=FAINT, linewidth=1, label="lane")
             axes.plot(*(path.vertices - world.lane.right * left).T, color=FAINT, linewidth=1)
 

@@ -12,6 +12,7 @@ from PIL import Image
 
 from autonomy.core.arrays import Array
 from autonomy.core.box import Box
+from autonomy.core.geometry import normals
 from autonomy.core.grid import FREE, OCCUPIED, Grid
 from autonomy.core.marks import Mark
 from autonomy.core.path import Path
@@ -116,8 +117,8 @@ def _grid(grid: Grid) -> tuple[dict[str, Any], Array]:
 
 
 def _lane_edges(path: Path, left: float, right: float) -> Array:
-    normals = np.column_stack((-np.sin(path.headings), np.cos(path.headings)))
-    edges = [path.points + offset * normals for offset in (left, -right)]
+    leftward = normals(path.headings)
+    edges = [path.points + offset * leftward for offset in (left, -right)]
     return np.concatenate([np.hstack((edge, np.roll(edge, -1, axis=0)))[: len(path.vertices) - 1] for edge in edges])
 
 

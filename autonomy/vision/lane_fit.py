@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from autonomy.core.arrays import Array
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, normals
 
 _STEP, _BEHIND = 0.125, 0.75  # between nodes; and how far the chain reaches behind the vehicle
 _GATES = (0.25, 0.15, 0.1)  # in each round, paint further than this from a line is not of it
@@ -116,7 +116,7 @@ def _at_nodes(headings: Array) -> Array:
 
 
 def _normals(headings: Array) -> Array:
-    return np.column_stack((-np.sin(_at_nodes(headings)), np.cos(_at_nodes(headings))))
+    return normals(_at_nodes(headings))
 
 
 def _matches(points: Array, nodes: Array, headings: Array, span: float, yellow_side: int) -> tuple[Array, Array, Array]:
