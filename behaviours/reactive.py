@@ -40,6 +40,7 @@ class _Reactive(Leaf):
 
     def initialise(self) -> None:
         self._driver = ReactiveDriver(self.vehicle, self.effort, self._odometry, self.time)
+        self._wanted_to_move = False
 
     def update(self) -> Status:
         vehicle, driver = self.vehicle, self._driver
@@ -47,14 +48,24 @@ class _Reactive(Leaf):
         gap = best_gap(space, self.threshold or THRESHOLD * vehicle.length, driver.toward)
         aim, curvature = self._steer(space, gap, driver.look_ahead)
         top = min(self.speed or math.inf, vehicle.limits.speed)
+        if self._was_told_to_stand():
+            driver.excuse(self.time)
         self._propose(driver.move(space, aim, curvature, top, self.time), aim)
         return RUNNING
+
+    def _was_told_to_stand(self) -> bool:
+        """By another leaf, or by the guard for anything but an obstacle. Backing out is no answer to that."""
+        command, interventions = self.context.verdict.command, self.context.verdict.interventions
+        if command.speed or (self.vehicle.differential and command.steer):
+            return False
+        return all(each.kind != "obstacle" for each in interventions) if interventions else self._wanted_to_move
 
     @property
     def _odometry(self) -> Odometry:
         return self.observation.odometry or Odometry(0.0)
 
     def _propose(self, move: Move | None, aim: Aim) -> None:
+        self._wanted_to_move = move is not None
         if move is None:
             self.feedback_message = "there is no way on"
             self.propose.stop(self.feedback_message)

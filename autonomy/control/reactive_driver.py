@@ -86,6 +86,10 @@ class ReactiveDriver:
         wider = free_space(scan, cone + FURTHER_ROUND, smallest, self._horizon)
         return wider if wider.deepest > cramped else space
 
+    def excuse(self, time: float) -> None:
+        """The vehicle stands because it was told to, so it is not stuck."""
+        self._headway = (time, self._headway[1])
+
     def move(self, space: FreeSpace, aim: Aim, curvature: float, top: float, time: float) -> Move | None:
         """What to do to drive toward `aim`, if possible on `curvature`. None means that there is no way on."""
         vehicle, pose = self._vehicle, self._odometry.pose

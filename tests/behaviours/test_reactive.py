@@ -45,6 +45,20 @@ def test_a_car_that_starts_with_its_nose_at_a_wall_backs_out(simulate, ring, tre
     assert run.metrics.distance > 8
 
 
+DROPOUT = {"at": 1, "fault": {"sensor": "scan", "kind": "dropout", "for": 2.5}}
+PAUSE = {"sequence": [{"wait": 1}, {"timeout": {"seconds": 2.5, "do": {"emergency_stop": {"reason": "a pause"}}}}]}
+
+
+@pytest.mark.parametrize(
+    ("tree", "events"),
+    [("wall_follow", [DROPOUT]), ({"root": {"parallel": ["follow_gap", {"force_success": {"do": PAUSE}}]}}, [])],
+)
+def test_a_car_that_was_told_to_stand_goes_on_forward(simulate, ring, tree, events):
+    run = simulate(tree, time_limit=5, world=ring, events=events)
+    speeds = [tick.command.speed for tick in run.ticks]
+    assert not any(speeds[55:85]) and min(speeds) == 0 and speeds[-1] > 1
+
+
 @pytest.mark.parametrize("tree", TREES)
 def test_a_differential_drive_turns_round_in_a_dead_end(simulate, room, tree):
     run = simulate(tree, "turtlebot3", 25, world={"map": room((3, 0.6)), "start": [2, 0.3, 0]})
