@@ -78,7 +78,10 @@ def draw_run(
         aside.spines["top"].set_visible(False)
 
     above.set_anchor("C")
-    figure.legend(loc="outside lower center", ncols=7, frameon=False, fontsize=9)
+    entries = {
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=7, frameon=False, fontsize=9)
     _write_titles(figure, above, report)
     picture = io.BytesIO()
     figure.savefig(picture, format="png", metadata={"Software": None})

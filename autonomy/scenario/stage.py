@@ -12,7 +12,6 @@ import numpy as np
 
 from autonomy.core import messages
 from autonomy.core.command import Command
-from autonomy.core.errors import InputError, Place
 from autonomy.core.marks import Mark
 from autonomy.core.messages import Message
 from autonomy.core.observation import Observation
@@ -20,7 +19,7 @@ from autonomy.engine.node import FAILURE, SUCCESS
 from autonomy.engine.runtime import Runtime
 from autonomy.engine.tick import Tick
 from autonomy.fleet.gateway import Gateway
-from autonomy.formats.files import write_atomically
+from autonomy.formats.files import write_atomically, writing_to
 from autonomy.platforms.log.player import LogPlayer
 from autonomy.platforms.sim.body import INSTANT
 from autonomy.platforms.sim.roadside import Mast
@@ -167,7 +166,9 @@ class Stage:
         reason = tick.decision.stop.reason if tick.decision.stop else None
         if tick.interventions:
             reason = f"guard: {tick.interventions[0].reason}"
-        if reason:
+        # Setting off again, a vehicle may be capped for a moment. That is not why it stood.
+        afterthought = self._halted and tick.interventions and tick.interventions[0].kind in ("clamp", "unseen")
+        if reason and not afterthought:
             self._halt = Halt(self._halt.time if self._halt and self._halted else self.simulator.time, reason)
         self._halted = reason is not None
 
@@ -215,13 +216,10 @@ class Stage:
 
 
 def _begin_folder(out: FilePath, scenario: Scenario) -> TrajectoryWriter:
-    try:
+    with writing_to(out):
         out.mkdir(parents=True, exist_ok=True)
         for earlier in ("report.json", "run.png"):  # a run that is cut short must not leave those of another
             (out / earlier).unlink(missing_ok=True)
         if scenario.generated and scenario.world.walls:
             save_world(scenario.world.walls, out, scenario.files)
         return TrajectoryWriter(out / "trajectory.csv")
-    except OSError as error:
-        cause = f"cannot write to {out} ({error.strerror})"
-        raise InputError.at(Place(label="--out"), cause, "Name a folder that you may write to.") from None

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import ConfigDict, Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from autonomy.core.arrays import Array
-from autonomy.core.geometry import Pose
+from autonomy.core.geometry import Pose, normals
 from autonomy.core.path import Path
 from autonomy.core.settings import Settings
 
@@ -68,6 +68,5 @@ class Kerb(Settings):
         """The points (n, 2) of its face, and those of the pavement's far edge."""
         end = min(self.until or path.length, self.since + path.length if path.closed else path.length)
         s = np.linspace(self.since, end, max(math.ceil((end - self.since) / STONE_LENGTH) + 1, 0))
-        centre, headings = path.points_at(s), path.headings_at(s)
-        left = np.column_stack((-np.sin(headings), np.cos(headings)))
+        centre, left = path.points_at(s), normals(path.headings_at(s))
         return centre + self.offset * left, centre + (self.offset + math.copysign(self.width, self.offset)) * left

@@ -44,11 +44,11 @@ class Simulator:
         """Those that exist now, where they truly are."""
         self.collision: str | None = self._contact([])
         """What the footprint first touched, in words."""
-        if world.obstacles:  # compile now, or a simulator that runs in real time would stall when the first appears
-            far = Obstacle(math.inf, 0.0, 1.0)
-            touches(vehicle, self._body.trail, far, far)
-            gap(vehicle, 0.0, 0.0, 0.0, far)
-            shorten_by_discs(np.ones(1), world.start, frozen([(1.0, 0.0)]), np.ones((1, 3)))
+        # Compile now, or a simulator that runs in real time would stall when the first obstacle appears.
+        far = Obstacle(math.inf, 0.0, 1.0)
+        touches(vehicle, self._body.trail, far, far)
+        gap(vehicle, 0.0, 0.0, 0.0, far)
+        shorten_by_discs(np.ones(1), world.start, frozen([(1.0, 0.0)]), np.ones((1, 3)))
 
     @property
     def time(self) -> float:
