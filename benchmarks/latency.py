@@ -68,7 +68,7 @@ def delays(track: Path, seconds: float, driver: list[str], moves: bool) -> dict[
     world = {"map": str(track), "start": [0, 0, 0]}
     scenario = load_scenario({"vehicle": "f1tenth", "tree": "follow_gap", "world": world, "time_limit": seconds})
     quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with tempfile.TemporaryDirectory() as folder, Session("latency") as session:
+    with tempfile.TemporaryDirectory() as folder, Session("latency", shared_memory=False) as session:
         stage, car = Stage(scenario), TimedCar(session, scenario.vehicle, 1.0)
         with subprocess.Popen([sys.executable, *driver], cwd=folder, **quiet) as process:
             try:
@@ -84,7 +84,7 @@ def delays(track: Path, seconds: float, driver: list[str], moves: bool) -> dict[
                     stage.step(car.command)
             finally:
                 process.terminate()
-    assert stage.outcome == "time_limit" and (stage.meter.distance > seconds) == moves
+    assert stage.outcome == "time_limit" and (stage.meter.distance > seconds) == moves, stage.finish().explanation
     return dict(zip(("p50", "p99"), np.percentile(car.delays[SETTLING:], (50, 99)).tolist(), strict=True))
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from autonomy.platforms.ros.session import Session
 from autonomy.platforms.ros.signals import Signals
 from autonomy.platforms.ros.stand_in import StandIn
+from autonomy.platforms.ros.transport import needs_shared_memory
 from autonomy.scenario.loader import Scenario
 from autonomy.scenario.report import Report
 from autonomy.scenario.stage import Stage
@@ -23,7 +24,8 @@ def serve_scenario(
     scenario: Scenario, out: str | os.PathLike[str] | None = None, pace: float = 1.0, ros_arguments: Sequence[str] = ()
 ) -> Report:
     """Serve it until it ends or a signal comes. Its time starts when a driver is there. Needs the main thread."""
-    with Signals() as signals, Session("autonomy_sim", ros_arguments) as session:
+    bulky = needs_shared_memory(scenario.vehicle)
+    with Signals() as signals, Session("autonomy_sim", ros_arguments, shared_memory=bulky) as session:
         with closing(Stage(_as_seen_from_outside(scenario), out)) as stage:
             first, stand_in = stage.simulator.observe(), StandIn(session, scenario.vehicle, pace)
             _log.info("waiting for a driver on %s", session.resolve(scenario.vehicle.ros.command.topic))

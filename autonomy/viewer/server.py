@@ -21,10 +21,10 @@ from starlette.staticfiles import StaticFiles
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from autonomy.core.errors import InputError, Place
+from autonomy.core.interpreter import prompt_switching
 from autonomy.viewer.access import Gate
 from autonomy.viewer.actions import DebuggerActions, EditorActions, VehicleActions
 from autonomy.viewer.bench import Bench
-from autonomy.viewer.interpreter import prompt_switching
 from autonomy.viewer.questions import Questions
 from autonomy.viewer.requests import Handler, answer, handlers_of, refusal
 

@@ -6,10 +6,10 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
+from autonomy.core.interpreter import prompt_switching
 from autonomy.engine.node import FAILURE, INVALID, RUNNING, SUCCESS
 from autonomy.engine.spec import Tree
 from autonomy.engine.tick import Tick
-from autonomy.viewer.interpreter import prompt_switching
 from autonomy.viewer.outline import Outline
 from autonomy.viewer.render import rows
 from autonomy.viewer.why import explain

@@ -1,5 +1,6 @@
 import math
 
+import psutil
 import pytest
 
 from autonomy.recording.replay import replay
@@ -119,3 +120,15 @@ def test_bad_input_for_ros_is_one_clear_error(ros, arguments, words):
     assert ros.end(drive) == 2
     assert words in drive.output()
     assert "Traceback" not in drive.output()
+
+
+def test_it_drives_without_shared_memory_and_joins_no_multicast_group(car):
+    drive = car.drive("mishap")
+    car.moves()
+    ours = [psutil.Process(drive.pid), *psutil.Process(drive.pid).children()]
+    shared = [any("/fastrtps_port" in each.path for each in process.memory_maps()) for process in ours]
+    assert shared == [False, False]
+    assert any("/fastrtps_port" in each.path for each in psutil.Process(car.probe.pid).memory_maps())
+    multicast_port = 7400 + 250 * int(car.variables["ROS_DOMAIN_ID"])
+    ports = {each.laddr.port for process in ours for each in process.net_connections("udp")}
+    assert ports and multicast_port not in ports

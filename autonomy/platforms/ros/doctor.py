@@ -19,6 +19,7 @@ from autonomy.platforms.image_messages import CAMERA_INFO, read_info
 from autonomy.platforms.ros.base import command_type
 from autonomy.platforms.ros.conversions import READERS, stamp_of
 from autonomy.platforms.ros.session import Session, interface, qos
+from autonomy.platforms.ros.transport import needs_shared_memory
 
 RATE_TOLERANCE = 0.3  # as a share of the declared rate
 LENS_TOLERANCE = 0.02  # as a share of the focal length
@@ -45,7 +46,7 @@ class Finding:
 
 def examine(vehicle: Vehicle, seconds: float, ros_arguments: Sequence[str] = ()) -> list[Finding]:
     """Listen for `seconds`, or twice that if a sensor is slow, and judge each sensor and the command topic."""
-    with Session("autonomy_doctor", ros_arguments) as session:
+    with Session("autonomy_doctor", ros_arguments, shared_memory=needs_shared_memory(vehicle)) as session:
         heard: dict[str, list[tuple[float, Any]]] = {name: [] for name in vehicle.sensors}
 
         infos: dict[str, Any] = {}

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 
 from autonomy.core import messages
+from autonomy.core.interpreter import prompt_switching
 from autonomy.core.messages import Message
 from autonomy.core.observation import Observation
 from autonomy.core.vehicle import Vehicle
@@ -27,6 +28,7 @@ from autonomy.platforms.ros.senses import Senses
 from autonomy.platforms.ros.session import Session
 from autonomy.platforms.ros.signals import Signals
 from autonomy.platforms.ros.status import StatusPublisher
+from autonomy.platforms.ros.transport import needs_shared_memory
 from autonomy.platforms.ros.watchdog import Watchdog, WatchdogLost
 from autonomy.safety.motion import REST
 
@@ -54,7 +56,11 @@ def drive(
     `observers` is called once the runtime is set up. Each of `inboxes` is asked for its new messages before every
     tick, on this thread. Lines typed at the file descriptor `terminal` stop, release and arm the vehicle.
     """
-    with Signals() as signals, Session(NODE_NAME, ros_arguments) as session, ExitStack() as later:
+    with (
+        Signals() as signals,
+        Session(NODE_NAME, ros_arguments, shared_memory=needs_shared_memory(vehicle)) as session,
+        ExitStack() as later,
+    ):
         base = Base(session, vehicle, vehicle.ros.command.topic)
         watchdog = later.enter_context(Watchdog(session, base, vehicle, ros_arguments))
         loop = _Loop(session, vehicle, base, watchdog, signals, inboxes)
@@ -64,7 +70,8 @@ def drive(
                 loop.set_up(tree, out, observers)
                 if terminal is not None:
                     controls.listen_to_terminal(terminal, loop.post)
-                loop.run()
+                with prompt_switching():
+                    loop.run()
         except WatchdogLost as error:
             _log.error("%s, so the run ends", error)
             return False

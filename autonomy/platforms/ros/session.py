@@ -1,6 +1,7 @@
 """One ROS 2 node for the life of a command, served from the thread that owns it."""
 
 import importlib
+import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,18 +13,21 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.validate_topic_name import validate_topic_name
 
 from autonomy.core.errors import InputError, Place, suggest
+from autonomy.platforms.ros.transport import udp_settings, with_variables
 
 
 class Session:
-    """`arguments` are the command line's `--ros-args …`.
+    """`arguments` are the command line's `--ros-args …`. For `shared_memory`, see `transport`.
 
     rclpy's signal handlers are left out: they shut the context before a last command could be sent.
     """
 
-    def __init__(self, name: str, arguments: Sequence[str] = (), **options: Any) -> None:
+    def __init__(self, name: str, arguments: Sequence[str] = (), *, shared_memory: bool = True, **options: Any) -> None:
         try:
-            rclpy.init(args=list(arguments), signal_handler_options=SignalHandlerOptions.NO)
-            self.node = rclpy.create_node(name, **options)
+            middleware = rclpy.get_rmw_implementation_identifier()
+            with with_variables({} if shared_memory else udp_settings(middleware, os.environ)):
+                rclpy.init(args=list(arguments), signal_handler_options=SignalHandlerOptions.NO)
+                self.node = rclpy.create_node(name, **options)
         except Exception as error:  # rcl's parse errors have no public class
             cause = f"ROS 2 does not start ({str(error).partition(', at ')[0]})"
             remedy = "Check ROS_DOMAIN_ID, and write arguments like `--ros-args -r scan:=lidar -p use_sim_time:=true`."

@@ -111,5 +111,5 @@ def _main(telling: str, name: str, namespace: str, topic: str, description: str,
     vehicle = Vehicle.model_validate_json(description)
     # The names are resolved already, so they must not be remapped again.
     options = {"namespace": namespace, "use_global_arguments": False, "start_parameter_services": False}
-    with Session(name, arguments, **options) as session:
+    with Session(name, arguments, shared_memory=False, **options) as session:
         _watch(Base(session, vehicle, topic), vehicle, sys.stdin.fileno(), int(telling))

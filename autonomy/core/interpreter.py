@@ -1,4 +1,4 @@
-"""Threads that draw share the GIL with the one that ticks."""
+"""Threads that draw, record and plan share the GIL with the one that ticks."""
 
 import sys
 from collections.abc import Iterator
