@@ -1,6 +1,6 @@
 """Teach on the even frames of a KITTI odometry sequence and place the odd ones. Odometry is only the distance driven.
 
-    python benchmarks/teach_kitti.py [FOLDER]
+    python benchmarks/teach_kitti.py FOLDER
 
 The folder has image_l/, calib.txt and poses.txt. The true poses give the distances, and the score.
 """
@@ -23,7 +23,6 @@ from autonomy.vision.odometry_error import OdometryError
 from autonomy.vision.shots import Shot
 from autonomy.vision.teaching import build_route
 
-FOLDER = FilePath(__file__).resolve().parents[2] / "shared/data/camera/kitti_seq"
 MOUNTINGS = {"camera": Pose3(0.0, 0.0, 1.65, 0.0, 0.0, 0.0)}
 ERROR = OdometryError(spacing=1.0, turn=0.1)
 
@@ -82,7 +81,9 @@ def measure(shots: list[Shot], truth: Array, first: int = 0) -> dict[str, Array]
 
 
 def main() -> None:
-    shots, truth = read(FilePath(sys.argv[1]) if sys.argv[1:] else FOLDER)
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    shots, truth = read(FilePath(sys.argv[1]))
     measure(shots[:9], truth[:9])  # compiles the kernels
     for first, words in enumerate(("even", "odd")):
         print(f"Taught on the {words} frames\n{'':30}{'least':>9}{'mean':>9}{'most':>9}")

@@ -79,7 +79,7 @@ class LineTracker:
             max((1 - abs(last.steer) / vehicle.limits.steer) / _NEAR_LOCK, _LEAST_SPARE), 1.0
         )
         lags = (vehicle.response.speed_up_lag, self._steering.delay)
-        allowance = _Allowance(*map(float, (grip.lateral, push, grip.braking, top, *lags)))
+        allowance = tuple(map(float, (grip.lateral, push, grip.braking, top, *lags)))
         speeds, curvatures = _preview(ahead, float(self._ahead[1]), max(speed, 0.0), allowance)
         course = min(max(course, -_WIDEST_COURSE), _WIDEST_COURSE)
         state = np.array((match.offset, course, slip, odometry.yaw_rate, last.steer, 1.0))
@@ -127,10 +127,10 @@ class LineTracker:
 
 
 @kernel
-def _preview(ahead: Array, spacing: float, speed: float, m: _Allowance) -> tuple[Array, Array]:
+def _preview(ahead: Array, spacing: float, speed: float, allowance: tuple[float, ...]) -> tuple[Array, Array]:
     """The speed at each step, and the curvature that the steering commanded then will meet."""
     speeds, curvatures = np.full(_STEPS + 1, speed), np.zeros(_STEPS)
-    travelled = 0.0
+    m, travelled = _Allowance(*allowance), 0.0
     for n in range(_STEPS):
         v = speeds[n]
         curvatures[n] = _sampled(ahead, _CURVATURE, (travelled + v * (_STEP / 2 + m.steer_delay)) / spacing)

@@ -58,7 +58,7 @@ class PreviewSteering:
             delay=self.delay,
             arm=_YAW_ARM * vehicle.length,
         )
-        self._model, self._step, self._lock = _Model(*map(float, model)), step, vehicle.limits.steer
+        self._model, self._step, self._lock = tuple(map(float, model)), step, vehicle.limits.steer
 
     def steer(self, state: Array, speeds: Array, curvatures: Array) -> float:
         """The steering angle to command now.
@@ -70,8 +70,9 @@ class PreviewSteering:
 
 
 @kernel
-def _regulate(m: _Model, state: Array, speeds: Array, curvatures: Array, step: float) -> float:
+def _regulate(model: tuple[float, ...], state: Array, speeds: Array, curvatures: Array, step: float) -> float:
     """The Riccati recursion, backward in time. The input is the change of the steering angle at each step's start."""
+    m = _Model(*model)
     cost, gains, rates = np.zeros((6, 6)), np.zeros(6), np.zeros((6, 6))
     for n in range(len(curvatures) - 1, -1, -1):
         v = max((speeds[n] + speeds[n + 1]) / 2, _SLOWEST)

@@ -12,7 +12,7 @@ from autonomy.core.scan import Scan
 from autonomy.localization.background import Pending, Starter, at_once
 from autonomy.localization.dead_reckoning import DeadReckoning
 from autonomy.localization.matching import Fit, View, judge
-from autonomy.localization.particles import Particles
+from autonomy.localization.particles import Particles, warm_up_particles
 from autonomy.localization.search import EVIDENCE, Atlas, search, search_seconds
 
 _LONGEST_LOOK = 0.2  # s that one scan counts for, so that the first after a dropout does not decide alone
@@ -190,3 +190,4 @@ def warm_up() -> None:
     localizer = Localizer(DeadReckoning(), Tuning(), np.random.default_rng(0))
     localizer.use_map(Grid(cells, 0.1))
     localizer.update(Scan(0.0, np.ones(16), 0.0, math.tau / 16, 0.0, 10.0))
+    warm_up_particles()

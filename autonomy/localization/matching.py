@@ -5,7 +5,7 @@ against a gate that starts as wide as the prior allows and narrows, so that unma
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from autonomy.core.arrays import Array
 from autonomy.core.kernel import kernel
 from autonomy.core.scan import Scan
 from autonomy.localization.walls import Walls
+
+Parts = tuple[Any, ...]  # of `Walls` or a `View`
 
 _ITERATIONS = 6
 _NARROWING = 0.25  # of the prior's part in the gate, an iteration
@@ -48,13 +50,21 @@ def align(walls: Walls, view: View, poses: Array, priors: Array, sigma: float) -
     (n, 3, 3) that the scan adds about each. `sigma` is how far a hit lies from its wall, m."""
     poses, priors = np.array(poses, dtype=float, order="C"), np.array(priors, order="C")
     information = np.zeros_like(priors)
-    _align(walls, view, poses, priors, np.linalg.inv(priors), float(sigma), information)
+    _align(tuple(walls), tuple(view), poses, priors, float(sigma), information)  # plain tuples are quicker to pass
     return poses, information
+
+
+def absorb(states: Array, covariances: Array, poses: Array, information: Array) -> tuple[Array, Array]:
+    """States (n, m) that begin with a pose, and their covariances, after what `align` found for those poses.
+
+    The scan says nothing of a state's other parts: they follow the pose by their correlation.
+    """
+    return _absorb(np.array(states, order="C"), np.array(covariances, order="C"), poses, information)
 
 
 def judge(walls: Walls, view: View, poses: Array, sigma: float) -> Fit:
     sums = np.zeros((3, len(poses)))
-    _judge(walls, view, np.array(poses, dtype=float, order="C"), float(sigma), sums)
+    _judge(tuple(walls), tuple(view), np.array(poses, dtype=float, order="C"), float(sigma), sums)
     return Fit(*sums / max(len(view.points), 1))
 
 
@@ -117,13 +127,11 @@ def _miss(
 
 
 @kernel
-def _align(
-    walls: Walls, view: View, poses: Array, priors: Array, stiffnesses: Array, sigma: float, information: Array
-) -> None:
+def _align(walls: Parts, view: Parts, poses: Array, priors: Array, sigma: float, information: Array) -> None:
     (faces, nearest, _, to_cell, resolution), (points, (lidar_x, lidar_y)) = walls, view
     system, slope = np.empty((3, 4)), np.empty(4)  # the normal equations, with their right side
     for n in range(len(poses)):
-        x, y, yaw = poses[n, 0], poses[n, 1], poses[n, 2]
+        x, y, yaw, stiffness = poses[n, 0], poses[n, 1], poses[n, 2], _inverse(priors[n])
         for iteration in range(_ITERATIONS):
             cos, sin, doubt = math.cos(yaw), math.sin(yaw), _NARROWING**iteration
             eye_x, eye_y = cos * lidar_x - sin * lidar_y, sin * lidar_x + cos * lidar_y
@@ -147,11 +155,43 @@ def _align(
             for i in range(3):
                 for j in range(3):
                     information[n, i, j] = system[i, j]
-                    system[i, j] += stiffnesses[n, i, j]
-                    system[i, 3] += stiffnesses[n, i, j] * slope[j]
+                    system[i, j] += stiffness[i, j]
+                    system[i, 3] += stiffness[i, j] * slope[j]
             _solve(system)
             x, y, yaw = x + system[0, 3], y + system[1, 3], yaw + system[2, 3]
         poses[n, 0], poses[n, 1], poses[n, 2] = x, y, yaw
+
+
+@kernel
+def _absorb(states: Array, covariances: Array, poses: Array, information: Array) -> tuple[Array, Array]:
+    size = states.shape[1]
+    for n in range(len(states)):
+        prior = covariances[n, :3, :3].copy()
+        stiffness = _inverse(prior)
+        gains, learnt = np.zeros((size, 3)), prior - _inverse(stiffness + information[n])
+        for i, j, k in np.ndindex(size, 3, 3):
+            gains[i, j] += covariances[n, i, k] * stiffness[k, j]
+        moved = poses[n] - states[n, :3]
+        for i, j in np.ndindex(size, 3):
+            states[n, i] += gains[i, j] * moved[j]
+        for i in range(size):
+            for j in range(i + 1):
+                for k, m in np.ndindex(3, 3):
+                    covariances[n, i, j] -= gains[i, k] * learnt[k, m] * gains[j, m]
+                covariances[n, j, i] = covariances[n, i, j]
+    return states, covariances
+
+
+@kernel
+def _inverse(matrix: Array) -> Array:
+    """Of a 3 × 3 matrix, by its cofactors."""
+    cofactors = np.empty((3, 3))
+    for i, j in np.ndindex(3, 3):
+        a, b, c, d = (j + 1) % 3, (j + 2) % 3, (i + 1) % 3, (i + 2) % 3
+        cofactors[i, j] = matrix[a, c] * matrix[b, d] - matrix[a, d] * matrix[b, c]
+    return cofactors / (
+        matrix[0, 0] * cofactors[0, 0] + matrix[0, 1] * cofactors[1, 0] + matrix[0, 2] * cofactors[2, 0]
+    )
 
 
 @kernel
@@ -185,7 +225,7 @@ def _solve(system: Array) -> None:
 
 
 @kernel
-def _judge(walls: Walls, view: View, poses: Array, sigma: float, sums: Array) -> None:
+def _judge(walls: Parts, view: Parts, poses: Array, sigma: float, sums: Array) -> None:
     (faces, nearest, solid, to_cell, resolution), (points, (lidar_x, lidar_y)) = walls, view
     for n in range(len(poses)):
         cos, sin = math.cos(poses[n, 2]), math.sin(poses[n, 2])

@@ -12,7 +12,8 @@ import numpy as np
 
 from autonomy.core.arrays import Array
 from autonomy.core.geometry import Pose, wrap_angle
-from autonomy.localization.matching import View, align
+from autonomy.core.kernel import kernel
+from autonomy.localization.matching import View, absorb, align
 from autonomy.localization.walls import Walls
 
 SCALE_SIGMA = 0.04  # how far off the wheels' radius may be at first
@@ -70,25 +71,16 @@ class Particles:
         return Pose(x, y, yaw).compose(Pose(scale * step.x, scale * step.y, step.yaw))
 
     def moved(self, step: Pose) -> "Particles":
-        cos, sin, scale = np.cos(self.states[:, 2]), np.sin(self.states[:, 2]), self.states[:, 3]
-        dx, dy = cos * step.x - sin * step.y, sin * step.x + cos * step.y
-        states = self.states + np.array((scale * dx, scale * dy, np.full(len(self), step.yaw), 0 * scale)).T
-        slopes = np.zeros_like(self.covariances) + np.eye(4)
-        slopes[:, 0, 2], slopes[:, 1, 2], slopes[:, 0, 3], slopes[:, 1, 3] = -scale * dy, scale * dx, dx, dy
-        added = np.diag((*odometry_variances(step), _SCALE_DRIFT**2 * math.hypot(step.x, step.y)))
-        covariances = slopes @ self.covariances @ slopes.swapaxes(1, 2) + added
+        added = (*odometry_variances(step), _SCALE_DRIFT**2 * math.hypot(step.x, step.y))
+        states, covariances = np.array(self.states, order="C"), np.array(self.covariances, order="C")
+        _move(states, covariances, *map(float, step), added)
         return Particles(states, covariances, self.weights)
 
     def fitted(self, walls: Walls, view: View, sigma: float) -> "Particles":
-        priors = self.covariances[:, :3, :3]
-        poses, information = align(walls, view, self.poses, priors, sigma)
-        # The scan says nothing of the scale directly: it follows the pose by their correlation.
-        gains = np.linalg.solve(priors, self.covariances[:, :3]).swapaxes(1, 2)
-        states = self.states + (gains @ (poses - self.poses)[..., None])[..., 0]
-        states[:, 3] = states[:, 3].clip(*_SCALE_RANGE)
-        learnt = priors - np.linalg.solve(np.eye(3) + priors @ information, priors)
-        covariances = self.covariances - gains @ learnt @ gains.swapaxes(1, 2)
-        return Particles(states, (covariances + covariances.swapaxes(1, 2)) / 2, self.weights)
+        poses, information = align(walls, view, self.poses, self.covariances[:, :3, :3], sigma)
+        states, covariances = absorb(self.states, self.covariances, poses, information)
+        states[:, 3] = np.minimum(np.maximum(states[:, 3], _SCALE_RANGE[0]), _SCALE_RANGE[1])
+        return Particles(states, covariances, self.weights)
 
     def weighted(self, evidence: Array) -> "Particles":
         return Particles(self.states, self.covariances, self.weights + evidence)
@@ -118,3 +110,27 @@ class Particles:
             kept.append(best)
             weights[self.distances_from(best) < apart] = -np.inf
         return np.array(kept)
+
+
+def warm_up_particles() -> None:
+    one = Particles.at(np.zeros((1, 3)), 1.0, 1.0).moved(Pose())
+    absorb(one.states, one.covariances, np.zeros((1, 3)), np.zeros((1, 3, 3)))
+
+
+@kernel
+def _move(states: Array, covariances: Array, x: float, y: float, turn: float, added: tuple[float, ...]) -> None:
+    """The prediction of an extended Kalman filter, in place. Only x and y depend on other parts of the state."""
+    for n in range(len(states)):
+        cos, sin, scale, covariance = math.cos(states[n, 2]), math.sin(states[n, 2]), states[n, 3], covariances[n]
+        dx, dy = cos * x - sin * y, sin * x + cos * y
+        states[n, 0] += scale * dx
+        states[n, 1] += scale * dy
+        states[n, 2] += turn
+        for i in range(4):
+            covariance[0, i] += dx * covariance[3, i] - scale * dy * covariance[2, i]
+            covariance[1, i] += dy * covariance[3, i] + scale * dx * covariance[2, i]
+        for i in range(4):
+            covariance[i, 0] += dx * covariance[i, 3] - scale * dy * covariance[i, 2]
+            covariance[i, 1] += dy * covariance[i, 3] + scale * dx * covariance[i, 2]
+        for i in range(4):
+            covariance[i, i] += added[i]

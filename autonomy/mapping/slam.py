@@ -13,7 +13,7 @@ from autonomy.core.scan import Scan
 from autonomy.localization.background import Pending, Starter, at_once
 from autonomy.localization.dead_reckoning import DeadReckoning
 from autonomy.localization.matching import View, judge
-from autonomy.localization.particles import Particles
+from autonomy.localization.particles import Particles, warm_up_particles
 from autonomy.localization.walls import Walls
 from autonomy.mapping.keyframe import Keyframe
 from autonomy.mapping.occupancy import Occupancy
@@ -115,3 +115,4 @@ def warm_up() -> None:
     for unbroken in (False, True):
         survey = survey.with_matched(Keyframe(scan, Pose()), Pose(), unbroken)
     Occupancy(Tuning.resolution).with_scans([scan, scan], survey.optimised().graph.poses)
+    warm_up_particles()

@@ -34,7 +34,8 @@ class StatusPublisher:
         self._newest: Tick | None = None
         self._shown: Mark | None = None
         self._said: object = None
-        self._closing = threading.Event()
+        self._woken_at, self._closing = -math.inf, False
+        self._awake = threading.Event()
         self._thread = threading.Thread(target=self._run, name="autonomy-status", daemon=True)
         self._thread.start()
 
@@ -44,15 +45,21 @@ class StatusPublisher:
             message = stamped(PoseStamped(), self._session.now(), self._vehicle.ros.frames.map)
             write_centre(message.pose, pose, self._vehicle)
             self._pose.publish(message)
+        if tick.observation.time - self._woken_at >= PERIOD:  # just after a command, so that it is done before the next
+            self._woken_at = tick.observation.time
+            self._awake.set()
 
     def close(self) -> None:
-        self._closing.set()
+        self._closing = True
+        self._awake.set()
         self._thread.join(timeout=1)
 
     def _run(self) -> None:
         last, closing = None, False
         while not closing:
-            closing = self._closing.wait(PERIOD)
+            self._awake.wait(2 * PERIOD)
+            self._awake.clear()
+            closing = self._closing
             if (tick := self._newest) is not None and tick is not last:
                 last = tick
                 self._publish_state(tick)
