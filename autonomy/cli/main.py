@@ -1,5 +1,6 @@
 """The `autonomy` command. Each subcommand is the function `command` in the module of its name."""
 
+import gc
 import importlib
 import logging
 import pkgutil
@@ -12,6 +13,7 @@ from autonomy.core.errors import InputError
 from autonomy.core.kernel import before_compiling
 
 _COMPILING = "Compiling kernels, which can take a minute. They are cached, so the next start is quick."
+_NEW_OBJECTS = 100_000  # between collections; at the default, they take a tenth of the time of starting
 _NOT_COMMANDS = ("main", "options", "terminal")
 
 
@@ -48,6 +50,7 @@ def _root(version: bool = typer.Option(False, "--version", callback=_show_versio
 
 
 def main() -> None:
+    gc.set_threshold(_NEW_OBJECTS)
     logging.basicConfig(format="%(levelname)s: %(message)s")
     before_compiling(lambda: print(_COMPILING, file=sys.stderr))
     try:

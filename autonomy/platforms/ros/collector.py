@@ -9,6 +9,7 @@ import gc
 import time
 
 INTERVAL = 5.0  # s
+NEW_OBJECTS = 2000  # between the collections that Python makes by itself; so few that each is short
 SLOW = 0.002  # s of processor time
 
 
@@ -17,6 +18,7 @@ class Collector:
 
     def __init__(self) -> None:
         gc.freeze()
+        gc.set_threshold(NEW_OBJECTS)
         self._due = time.monotonic() + INTERVAL
 
     def tidy(self) -> None:
