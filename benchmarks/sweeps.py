@@ -15,12 +15,15 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path as FilePath
+from typing import Any
 
 import psutil
 from distributed import Client
 
+from autonomy import load_scenario, run_scenario
 from autonomy.formats.yaml_file import yaml_text
 from autonomy.scenario.sweep.cluster import ClusterPool
 from autonomy.scenario.sweep.local import ONE_THREAD, LocalPool
@@ -150,23 +153,41 @@ def rate(pool: Pool, runs: int) -> float:
     return runs / (time.perf_counter() - began)
 
 
+def drive_alone(seed: int) -> bool:
+    return run_scenario(load_scenario("gap_laps", seed=seed)).passed
+
+
+def bare_rate(processes: Executor, runs: int) -> float:
+    began = time.perf_counter()
+    assert all(processes.map(drive_alone, range(runs)))
+    return runs / (time.perf_counter() - began)
+
+
 def scaling(folder: FilePath) -> bool:
     """Once the workers have started. One and two take turns, so that other load on the machine meets both."""
     plan = make_plan("gap_laps")
     print("| runs a second | one worker | two | ratio | of each turn |\n|---|---|---|---|---|")
 
-    def compare(name: str, one: Pool, two: Pool) -> bool:
-        with closing(one), closing(two):
-            rate(one, 1), rate(two, 4)
-            turns = [(rate(one, 4), rate(two, 8)) for _ in range(3)]
+    def compare(name: str, measure: Callable[[Any, int], float], one: object, two: object) -> bool:
+        measure(one, 1), measure(two, 6)
+        turns = [(measure(one, 10), measure(two, 20)) for _ in range(3)]
         alone, both = map(statistics.median, zip(*turns, strict=True))
         each = ", ".join(f"{fast / slow:.2f}" for slow, fast in turns)
         print(f"| {name} | {alone:.2f} | {both:.2f} | {both / alone:.2f} | {each} |", flush=True)
         return both / alone >= SPEED_UP
 
-    met = compare("local", *(LocalPool(plan, workers, folder / "workers.log") for workers in (1, 2)))
-    with cluster(1) as one, cluster(2) as two:
-        return compare("Dask", ClusterPool(plan, one.address), ClusterPool(plan, two.address)) and met
+    with ProcessPoolExecutor(1) as one, ProcessPoolExecutor(2) as two:  # what the machine allows
+        compare("bare processes, no sweep", bare_rate, one, two)
+    log = folder / "workers.log"
+    with closing(LocalPool(plan, 1, log)) as one, closing(LocalPool(plan, 2, log)) as two:
+        met = compare("local", rate, one, two)
+    with (
+        cluster(1) as small,
+        cluster(2) as large,
+        closing(ClusterPool(plan, small.address)) as one,
+        closing(ClusterPool(plan, large.address)) as two,
+    ):
+        return compare("Dask", rate, one, two) and met
 
 
 def costs(folder: FilePath) -> bool:
