@@ -1,14 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint ros docs peers
+.PHONY: demo test acceptance lint ros docs peers
 
 demo: .venv/installed
 	$(BIN)/autonomy run demo --out runs/demo
 
 test: .venv/installed-dev ros .venv-commonroad/installed
 	$(BIN)/python -m compileall -q autonomy behaviours
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m 'not acceptance'
+
+acceptance: .venv/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 -m acceptance
 
 lint: .venv/installed-dev node_modules
 	$(BIN)/ruff check .

@@ -11,6 +11,8 @@ import pytest
 
 from autonomy import load_scenario, run_scenario
 
+pytestmark = pytest.mark.acceptance
+
 THEMES = ["main", "race", "road", "roads", "explore"]
 
 
