@@ -75,7 +75,8 @@ class Registry:
 
 def _is_offered(item: Any, module: ModuleType) -> bool:
     """Whether `item` is a node that the module itself defines or adopts, and not a base class."""
-    if not (inspect.isclass(item) and issubclass(item, Behaviour)) or inspect.isabstract(item):
+    # On Python 3.10 an alias such as `tuple[int]` passes for a class, and `issubclass` refuses it.
+    if not (inspect.isclass(item) and Behaviour in inspect.getmro(item)) or inspect.isabstract(item):
         return False
     if issubclass(item, Adopted):
         return item is not Adopted

@@ -181,4 +181,9 @@ def _read(text: Any) -> Condition:
         raise ValueError(str(error).rstrip(".")) from None
 
 
-Written = Annotated[Condition, PlainValidator(_read), PlainSerializer(str), WithJsonSchema({"type": "string"})]
+Written = Annotated[
+    Condition,
+    PlainValidator(_read),
+    PlainSerializer(lambda each: str(each), return_type=str),
+    WithJsonSchema({"type": "string"}),
+]
