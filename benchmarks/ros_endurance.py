@@ -24,6 +24,7 @@ from autonomy.formats.bundled import locate
 
 PYTHON = Path(__file__).resolve().parents[1] / ".venv-ros/bin/python"
 SAMPLES = 10
+OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 LOOPBACK = {"ROS_DOMAIN_ID": "58", "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
 
 
@@ -49,7 +50,7 @@ def drive(folder: Path, minutes: float, load: int) -> list[float]:
         while not (address := re.search(r"http://\S+", (folder / "log.txt").read_text())):
             assert driver.poll() is None, (folder / "log.txt").read_text()
             time.sleep(0.2)
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
         page = browser.new_page()
         page.goto(address[0])
         for _ in range(load):

@@ -41,8 +41,8 @@ class Metrics:
     lateral_error_max: float | None
     pose_error_mean: float | None
     pose_error_max: float | None
-    emergency_stops: int
-    guard_interventions: int
+    emergency_stops: int | None
+    guard_interventions: int | None
     explored: float | None
     broken_rules: int | None = None
     completed: float | None = None

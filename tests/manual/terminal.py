@@ -148,10 +148,11 @@ def _pytest():
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-def _make(target):
+def _make(target, *variables):
     """Nothing is installed. The demo's command is run."""
     recipe = re.search(rf"^{target}:.*\n((?:\t.*\n)+)", read("Makefile"), re.M)
     assert recipe, f"the Makefile has no `{target}`"
+    assert all(f"$({each.partition('=')[0]})" in recipe[1] for each in variables)
     if target == "demo":
         type_in(shlex.split(recipe[1].replace("$(BIN)/", "")))
 

@@ -56,7 +56,7 @@ def test_it_waits_for_a_driver_then_holds_one_command_until_the_collision(ros):
     ros.until(commanded)
     assert ros.end(sim) == 1
     report, rows = results(ros)
-    assert report["outcome"] == "collision"
+    assert report["outcome"] == "collision" and report["metrics"]["guard_interventions"] is None
     assert {row["cmd_speed"] for row in rows} == {1}
 
 
