@@ -52,6 +52,12 @@ class Collections:
             self.longest = max(self.longest, time.thread_time() - self._began)
 
 
+def own_megabytes() -> float:
+    """Without the pages of libraries. Linux drops those as it likes, which would hide a leak."""
+    memory = psutil.Process().memory_info()
+    return (memory.rss - getattr(memory, "shared", 0)) / 1e6
+
+
 def endure(tree: str, hours: float) -> tuple[str, bool]:
     scenario = load_scenario({**SCENARIOS[tree], "until": None, "expect": None, "time_limit": 3600 * hours})
     late, longest, distances, memory = 0, 0.0, [0.0], []
@@ -65,7 +71,7 @@ def endure(tree: str, hours: float) -> tuple[str, bool]:
                 late, longest = late + (seconds > scenario.vehicle.period), max(longest, seconds)
                 stage.step(tick.command, tick)
             distances.append(stage.meter.distance / 1e3)
-            memory.append(psutil.Process().memory_info().rss / 1e6)
+            memory.append(own_megabytes())
             print(f"{tree}: {run.simulator.time / 3600:.1f} h, {memory[-1]:.1f} MB, {late} late", file=sys.stderr)
         kernels, report = loaded_kernels() - kernels, run.finish()
     if report.outcome != "time_limit" or kernels:
