@@ -52,9 +52,9 @@ class Collections:
             self.longest = max(self.longest, time.thread_time() - self._began)
 
 
-def own_megabytes() -> float:
+def own_megabytes(pid: int | None = None) -> float:
     """Without the pages of libraries. Linux drops those as it likes, which would hide a leak."""
-    memory = psutil.Process().memory_info()
+    memory = psutil.Process(pid).memory_info()
     return (memory.rss - getattr(memory, "shared", 0)) / 1e6
 
 

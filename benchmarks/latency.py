@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from ros import stay_on_this_machine
+from loopback import stay_on_this_machine
 
 from autonomy import load_scenario
 from autonomy.platforms.ros.session import Session

@@ -7,7 +7,6 @@ TRACKS holds NAME.yaml and NAME_centerline.csv. DDS stays on this machine.
 
 import argparse
 import json
-import os
 import signal
 import statistics
 import subprocess
@@ -18,6 +17,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from loopback import stay_on_this_machine
 
 from autonomy.core.ros_settings import ACKERMANN
 from autonomy.platforms.ros.session import Session, interface, qos
@@ -48,13 +49,6 @@ class Mishap(Leaf):
             MISHAP
         return RUNNING
 """
-
-
-def stay_on_this_machine(domain: int = 59) -> None:
-    os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
-    os.environ.pop("ROS_STATIC_PEERS", None)
-    if os.environ.get("ROS_DISTRO") == "humble":
-        os.environ["ROS_LOCALHOST_ONLY"] = "1"
 
 
 class Wire:

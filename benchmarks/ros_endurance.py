@@ -17,7 +17,8 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
-import psutil
+from endurance import own_megabytes
+from loopback import stay_on_this_machine
 from playwright.sync_api import sync_playwright
 
 from autonomy.formats.bundled import locate
@@ -25,15 +26,12 @@ from autonomy.formats.bundled import locate
 PYTHON = Path(__file__).resolve().parents[1] / ".venv-ros/bin/python"
 SAMPLES = 10
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-LOOPBACK = {"ROS_DOMAIN_ID": "58", "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
 
 
 def start(running: ExitStack, folder: Path, *command: object) -> "subprocess.Popen[bytes]":
     log = running.enter_context((folder / "log.txt").open("a"))
     streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
-    process = running.enter_context(
-        subprocess.Popen(list(map(str, command)), cwd=folder, env=os.environ | LOOPBACK, **streams)
-    )
+    process = running.enter_context(subprocess.Popen(list(map(str, command)), cwd=folder, **streams))
     running.callback(process.terminate)
     return process
 
@@ -58,7 +56,7 @@ def drive(folder: Path, minutes: float, load: int) -> list[float]:
         simulator = start(*autonomy, "sim", "world.yaml", "--out=world")
         while simulator.poll() is None and len(memory) < SAMPLES:
             page.wait_for_timeout(60_000 * minutes / SAMPLES)
-            memory.append(psutil.Process(driver.pid).memory_info().rss / 1e6)
+            memory.append(own_megabytes(driver.pid))
             print(f"{memory[-1]:.1f} MB, load {os.getloadavg()[0]:.1f}", file=sys.stderr, flush=True)
         page.screenshot(path=folder / "page.png")
         simulator.wait()
@@ -73,6 +71,7 @@ def main() -> int:
         "--out", type=Path, help="a new folder, to keep the recording, the log and a picture of the page"
     )
     options = parser.parse_args()
+    stay_on_this_machine(58)
     with tempfile.TemporaryDirectory() as scratch:
         (folder := options.out or Path(scratch, "run")).mkdir()
         memory = drive(folder, options.minutes, options.load)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import typer
 
 from autonomy.core.errors import InputError, Place, suggest
-from autonomy.formats.overrides import Override, split
+from autonomy.formats.overrides import Override, parsed, split
 from autonomy.platforms.ros import require_ros
 
 TAKES_ROS_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
@@ -25,7 +25,7 @@ def ros_arguments(context: typer.Context) -> list[str]:
 
 def sections(sets: Sequence[str] | None, *names: str) -> list[list[Override]]:
     """Each section's `--set`s, relative to it. There may be no others."""
-    found, rest = [], [Override.parse(text) for text in sets or ()]
+    found, rest = [], parsed(sets or ())
     for name in names:
         inside, rest = split(rest, name)
         found.append(inside)

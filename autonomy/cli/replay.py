@@ -26,11 +26,11 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Execute recorded runs again and compare every command. Exit 1 at a difference."""
-    from autonomy.formats.overrides import Override
+    from autonomy.formats.overrides import parsed
     from autonomy.recording.finding import find_recordings
     from autonomy.recording.replay import replay
 
-    overrides = [Override.parse(text) for text in sets or ()]
+    overrides = parsed(sets or ())
     results: list[Replay] = []
     problems: list[Problem] = []
     for file in list(find_recordings(recordings)):

@@ -87,7 +87,7 @@ class ReactiveDriver:
         return wider if wider.deepest > cramped else space
 
     def excuse(self, time: float) -> None:
-        """The vehicle stands because it was told to, so it is not stuck."""
+        """Getting nowhere until `time` does not count as being stuck."""
         self._headway = (time, self._headway[1])
 
     def move(self, space: FreeSpace, aim: Aim, curvature: float, top: float, time: float) -> Move | None:
@@ -101,7 +101,7 @@ class ReactiveDriver:
         if pose.distance_to(place) + swung > HEADWAY * STALLED * crawl:
             self._headway, self._backed_in_vain, since = (time, pose), False, time
         if self._backing and time < self._backing[0]:
-            self._headway = (time, self._headway[1])
+            self.excuse(time)
             return self._backing[1]
         waiting = shut and not vehicle.differential
         if waiting and space.hits.min(initial=math.inf) + self._lidar_ahead > WEDGED * vehicle.length:

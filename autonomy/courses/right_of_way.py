@@ -33,22 +33,24 @@ def gates(road: RoadAhead) -> Iterator[Gate]:
     signs = road.named("stop", "yield", "priority")
     for line in lines:
         stops = line.name == "stop_line" or any(sign.name == "stop" and _belongs(line, sign) for sign in signs)
-        yield Gate(line, stops, True, _centre(road, line.ahead - _APPROACH), line.ahead)
+        yield _gate(road, line, stops, True, line.ahead - _APPROACH)
     for sign in signs:
         if sign.name == "priority":
             turn = wrap_angle(road.pose_at(sign.ahead + _TURN_LENGTH).yaw - road.pose_at(sign.ahead).yaw)
             if turn > _LEFT_TURN:
-                yield Gate(sign, False, False, _centre(road, sign.ahead), sign.ahead + _APPROACH)
+                yield _gate(road, sign, False, False, sign.ahead)
         elif not any(_belongs(line, sign) for line in lines):
-            yield Gate(sign, sign.name == "stop", True, _centre(road, sign.ahead), sign.ahead + _APPROACH)
+            yield _gate(road, sign, sign.name == "stop", True, sign.ahead)
 
 
 def _belongs(line: Notice, sign: Notice) -> bool:
     return -_APPROACH <= line.ahead - sign.ahead <= _SIGN_TO_LINE
 
 
-def _centre(road: RoadAhead, ahead: float) -> Pose:
-    return road.pose_at(ahead).compose(Pose(_APPROACH + LANE, LANE / 2))
+def _gate(road: RoadAhead, notice: Notice, stops: bool, yields: bool, approach: float) -> Gate:
+    """`approach` is the metres ahead to where the junction's sign would stand."""
+    centre = road.pose_at(approach).compose(Pose(_APPROACH + LANE, LANE / 2))
+    return Gate(notice, stops, yields, centre, approach + _APPROACH)
 
 
 def comes_first(gate: Gate, obstacles: Sequence[Obstacle], gap: float) -> Obstacle | None:

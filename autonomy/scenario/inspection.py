@@ -19,7 +19,7 @@ from autonomy.formats.kerb_file import read_kerbs
 from autonomy.formats.lane_graph import lanes_from
 from autonomy.formats.map_server import read_map
 from autonomy.formats.origin import origin_from
-from autonomy.formats.overrides import Override
+from autonomy.formats.overrides import parsed
 from autonomy.formats.road_template import read_template
 from autonomy.formats.stations import stations_from
 from autonomy.formats.trace import PathOptions
@@ -62,7 +62,7 @@ def inspect_file(name: str, settings: Iterable[str] = (), plugins: Iterable[Plug
     it is a path, stations or lanes.
     """
     file = FilePath(name).absolute() if FilePath(name).is_dir() else files_named(name)[0]
-    overrides = [Override.parse(setting) for setting in settings]
+    overrides = parsed(settings)
     options = {".".join(override.keys): plain(override.value) for override in overrides}
     file = recording_in(file)
     if options.get("kind", _KINDS[0]) not in _KINDS:

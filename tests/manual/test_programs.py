@@ -1,15 +1,13 @@
-"""The manual's Python, in processes of its own as a reader would run it. tests/manual follows every page."""
+"""The manual's Python, in processes of its own as a reader would run it."""
 
-import re
 import subprocess
 import sys
-from pathlib import Path
 
-DOCS = Path(__file__).parents[1] / "docs"
+from .pages import ROOT, examples
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (DOCS / page).read_text(encoding="utf-8"), re.M | re.S)
+    return [each.code for each in examples(ROOT / "docs" / page) if each.language == language]
 
 
 def test_the_leaf_runs_only_when_its_file_is_given_as_a_plugin(write, cli):
