@@ -53,8 +53,21 @@ def main() -> None:
     gc.set_threshold(_NEW_OBJECTS)
     logging.basicConfig(format="%(levelname)s: %(message)s")
     before_compiling(lambda: print(_COMPILING, file=sys.stderr))
+    code = _exit_code()
+    # On its way out Python would go over every object of numba and scipy several times, for a tenth of a short run.
+    # One collection is needed: it flushes a file that a leaf left open, also one that was frozen while driving.
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
+    sys.exit(code)
+
+
+def _exit_code() -> int | str | None:
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="autonomy")
     except InputError as error:
         print(error, file=sys.stderr)
-        sys.exit(2)
+        return 2
+    except SystemExit as ending:
+        return ending.code
+    return 0

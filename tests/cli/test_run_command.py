@@ -18,6 +18,23 @@ class Chat(Leaf):
         print("hello")
         return SUCCESS
 '''
+CARELESS = """
+from autonomy import SUCCESS, Leaf
+
+class Note(Leaf):
+    def prepare(self):
+        self.file = open("notes.txt", "w")
+
+    def update(self):
+        self.file.write("kept")
+        return SUCCESS
+"""
+
+
+def test_what_a_leaf_wrote_to_a_file_that_it_left_open_is_kept(cli, write, tmp_path):
+    write("note.py", CARELESS)
+    assert cli("run", write("s.yaml", SHORT), "--set", "tree.root=note", "--plugin", "note.py").returncode == 0
+    assert (tmp_path / "notes.txt").read_text() == "kept"
 
 
 def test_json_is_the_report_file_alone_even_if_a_leaf_prints(cli, write, tmp_path):
