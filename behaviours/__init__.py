@@ -1,1 +1,35 @@
 """The bundled leaves, a module a theme."""
+
+# A module that is listed here is imported only for a tree that names one of its leaves. So it defines
+# no ValueType: those are in `value_types`.
+__leaves__ = {
+    "bezier_road": ("bezier_road", "learn_speeds"),
+    "clouds": ("find_ground", "map_kerbs"),
+    "conditions": ("obstacle_ahead", "pose_reached"),
+    "exploration": ("plan_exploration",),
+    "follow_path": ("follow_path",),
+    "lanes_and_signs": ("follow_lane", "detect_signs"),
+    "laps": ("time_laps", "log_waypoints"),
+    "localize": ("localize",),
+    "mapping": ("build_map",),
+    "missions": ("missions", "announce"),
+    "obstacles": ("find_obstacles",),
+    "open_loop": ("drive", "play_commands"),
+    "racing": ("plan_raceline", "follow_raceline", "watch_traffic"),
+    "reactive": ("follow_gap", "wall_follow"),
+    "recovery": ("watch_stuck", "back_out"),
+    "risk": ("dynamic_grid", "slow_for_risk"),
+    "road": ("avoid_obstacle", "within_boundaries"),
+    "road_rules": ("keep_speed_limit", "give_way", "wait_at_crossing", "change_lane"),
+    "road_signs": ("sense_signs", "read_road"),
+    "roadside": ("add_roadside_objects",),
+    "route": ("plan_route",),
+    "rrt": ("rrt_star",),
+    "spot_turns": ("turn_then_go", "make_room"),
+    "stopping": ("emergency_stop", "limit_speed"),
+    "teach_and_repeat": ("teach_route", "taught_path"),
+    "topics": ("read_topic", "publish", "call_service", "call_action"),
+    "traffic": ("adaptive_cruise", "follow_target"),
+    "trips": ("next_station", "plan_trip", "ramp_speed", "unless_halted"),
+    "waypoints": ("receive_path",),
+}

@@ -16,8 +16,7 @@ from autonomy.engine.jobs import Job
 from autonomy.engine.leaf import Leaf
 from autonomy.engine.node import FAILURE, RUNNING, SUCCESS
 from autonomy.engine.ports import param, reads, writes
-from autonomy.engine.values import ValueType
-from autonomy.formats.visual_route import read_visual_route, write_visual_route
+from autonomy.formats.visual_route import write_visual_route
 from autonomy.formats.waypoints import write_path
 from autonomy.localization.dead_reckoning import DeadReckoning
 from autonomy.vision.lesson import Lesson
@@ -28,8 +27,6 @@ from autonomy.vision.shots import Shutter, mountings_of, spacing_for
 from autonomy.vision.teaching import Unteachable, build_route, teaching_seconds
 
 from .estimator import RECENT
-
-VISUAL_ROUTE = ValueType("visual_route", VisualRoute, read=read_visual_route)
 
 _log = logging.getLogger(__name__)
 _WINDOW = 3.0  # vehicle lengths along the path within which the vehicle is looked for

@@ -1,6 +1,7 @@
 """Read a tree and check it."""
 
 import os
+from collections import ChainMap
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
@@ -45,7 +46,7 @@ def load_tree(
     if not isinstance(given, Table):
         raise InputError.at(place or Place(), "`inputs` is not a mapping", "Write it as {name: value}.")
     externals = Externals()
-    parser = Parser(dict(registry.nodes), registry.values, declare=externals.declare)
+    parser = Parser(ChainMap({}, registry.nodes), registry.values, declare=externals.declare)
     try:
         root = parser.tree(data, None if open_inputs and not given else given)
     except TooLarge as error:

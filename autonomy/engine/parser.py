@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, MutableMapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path as FilePath
@@ -34,7 +34,7 @@ def bound_key(value: Any) -> str | None:
 class Parser:
     """What is learnt of one tree and its subtrees. A node that cannot be read is left out, and reading goes on."""
 
-    nodes: dict[str, type[Node]]
+    nodes: MutableMapping[str, type[Node]]
     values: Values
     problems: list[Problem] = field(default_factory=list)
     reads: list[Use] = field(default_factory=list)
@@ -90,7 +90,7 @@ class Parser:
                 return self.build(self.nodes[kind], body, place, parent, scope, name)
             remedy = suggest(kind, self.nodes, "`autonomy nodes` lists them; load your own with --plugin.")
             self.report(place, f"there is no node `{kind}`", remedy)
-            self.guesses += [node for known, node in self.nodes.items() if f"`{known}`" in remedy]
+            self.guesses += [self.nodes[known] for known in self.nodes if f"`{known}`" in remedy]
             below = body.get("children", [body["do"]] if "do" in body else []) if isinstance(body, dict) else body
             for index, child in enumerate(below if isinstance(below, list) else ()):
                 self.node(child, place_of(below, index, default=place), parent, scope)

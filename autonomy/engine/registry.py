@@ -8,7 +8,9 @@ import pkgutil
 import sys
 import traceback
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from importlib.metadata import entry_points
 from pathlib import Path as FilePath
 from types import ModuleType
@@ -18,7 +20,8 @@ from py_trees.behaviour import Behaviour
 
 from autonomy.core.errors import InputError, Place
 from autonomy.engine import nodes
-from autonomy.engine.adopted import Adopted, adopt, as_written
+from autonomy.engine.adopted import Adopted, adopt
+from autonomy.engine.catalogue import Catalogue
 from autonomy.engine.node import Node
 from autonomy.engine.values import Values, ValueType
 from autonomy.formats import files
@@ -32,23 +35,15 @@ class Registry:
     """The engine's own nodes, those of every installed pack, and `plugins`: files, modules or classes."""
 
     def __init__(self, plugins: Iterable[Plugin] = ()) -> None:
-        self.nodes: dict[str, type[Node]] = {}
+        self.nodes = Catalogue()
         self.values = Values()
         self._add(nodes)
         for point in sorted(entry_points(group=ENTRY_POINT), key=lambda point: point.value):
-            try:
+            with _loading(point.value):
                 self._add(point.load())
-            except InputError:
-                raise
-            except Exception as error:
-                raise _broken(point.value, error) from error
         for plugin in plugins:
-            try:
+            with _loading(str(plugin)):
                 self._add(_imported(os.fspath(plugin)) if isinstance(plugin, str | os.PathLike) else plugin)
-            except InputError:
-                raise
-            except Exception as error:
-                raise _broken(str(plugin), error) from error
 
     def _add(self, item: Any) -> None:
         if isinstance(item, ValueType):
@@ -56,21 +51,23 @@ class Registry:
         elif isinstance(item, ModuleType):
             self._add_module(item)
         else:
-            self._add_node(item if issubclass(item, Node) else adopt(item))
+            self.nodes.add(item if issubclass(item, Node) else adopt(item))
 
     def _add_module(self, module: ModuleType) -> None:
         for name, item in list(vars(module).items()):
             if not name.startswith("_") and (isinstance(item, ValueType) or _is_offered(item, module)):
                 self._add(item)
+        index = getattr(module, "__leaves__", {})
         for inner in pkgutil.iter_modules(getattr(module, "__path__", ())):
-            if not inner.name.startswith("_"):
-                self._add_module(importlib.import_module(f"{module.__name__}.{inner.name}"))
+            load = partial(self._import, f"{module.__name__}.{inner.name}")
+            if inner.name in index:
+                self.nodes.defer(index[inner.name], load)
+            elif not inner.name.startswith("_"):
+                load()
 
-    def _add_node(self, node: type[Node]) -> None:
-        known = self.nodes.setdefault(node.kind, node)
-        if as_written(known) is not as_written(node):
-            cause = f"two nodes are called `{node.kind}`, from {known.__module__} and {node.__module__}"
-            raise InputError.at(Place(), cause, "Rename one class, or give it another `kind`.")
+    def _import(self, name: str) -> None:
+        with _loading(name):
+            self._add_module(importlib.import_module(name))
 
 
 def _is_offered(item: Any, module: ModuleType) -> bool:
@@ -101,6 +98,16 @@ def _imported(plugin: str) -> ModuleType:
             del sys.modules[name]
             raise
     return sys.modules[name]
+
+
+@contextmanager
+def _loading(plugin: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise _broken(plugin, error) from error
 
 
 def _broken(plugin: str, error: Exception) -> InputError:
