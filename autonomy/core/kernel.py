@@ -30,8 +30,6 @@ class _Kernel:
                     if isinstance(callee := names.get(name), _Kernel) and callee is not self:
                         names[name] = callee._dispatcher()
                 self._compiled = _jit(self._function)
-                if names.get(self._function.__name__) is self:  # its module then saves a call each time
-                    names[self._function.__name__] = self._compiled
         return self._compiled
 
 
