@@ -21,7 +21,7 @@ from pathlib import Path as FilePath
 from autonomy import InputError
 from autonomy.engine.btcpp.importer import import_trees
 from autonomy.formats.bundled import bundled
-from autonomy.scenario.inspection import inspect_file
+from autonomy.inspection.dispatch import inspect_file
 
 SAMPLES = {
     "path.csv": "x,y,speed\n0,0,1.5\n4,0.5,2\n8,3.5,2.5\n9,8,1\n",

@@ -21,11 +21,11 @@ from autonomy.core.extras import opencv
 from autonomy.core.lens import optical_frame
 from autonomy.formats.picture import read_picture
 from autonomy.formats.sign_model import read_sign_model
+from autonomy.offline.detection.pictures import detect_signs
+from autonomy.offline.detection.request import Request
 from autonomy.platforms.sim.camera import CameraModel
 from autonomy.platforms.sim.scene import Scene
 from autonomy.platforms.sim.state import State
-from autonomy.scenario.detection.pictures import detect_signs
-from autonomy.scenario.detection.request import Request
 from autonomy.scenario.loader import Scenario
 from autonomy.vision.birds_eye import BirdsEye
 from autonomy.vision.lane_fit import fit_lane

@@ -22,12 +22,12 @@ from autonomy.core.path import Path
 from autonomy.core.pose3 import Pose3
 from autonomy.formats.cloud_files import read_kitti
 from autonomy.localization.alignment import Unaligned, align
+from autonomy.offline.detection.clouds import judge
 from autonomy.perception import cloud_obstacles, ground, kerbs, segmentation, sightings
 from autonomy.perception.levelling import mounting_over_ground
 from autonomy.platforms.sim.relief import Kerb
 from autonomy.platforms.sim.simulator import Simulator
 from autonomy.platforms.sim.world import Block, World
-from autonomy.scenario.detection.clouds import judge
 from autonomy.scenario.run import Run
 
 GROUND = (40, 44, 48, 49, 60, 72)

@@ -20,7 +20,7 @@ from autonomy.core.scan import Scan
 from autonomy.formats.map_server import read_map
 from autonomy.formats.vehicle_file import load_vehicle
 from autonomy.localization.retrace import retrace
-from autonomy.scenario.log_results import scan_ends, wall_misses
+from autonomy.offline.log_results import scan_ends, wall_misses
 
 FIRST_ANGLE, BEAM_STEP = math.radians(-135), math.radians(270) / 1079
 RANGE_MAX = 30.0

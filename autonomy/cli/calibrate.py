@@ -11,7 +11,7 @@ def command(
     names: Annotated[
         list[str],
         typer.Argument(
-            metavar="FILE...",
+            metavar="FILE",
             help="A recording, a bag, or two files (.bin or pcap): the reference's, then the other's.",
         ),
     ],
@@ -31,11 +31,11 @@ def command(
     from autonomy.core.errors import InputError, Place
     from autonomy.formats.vehicle_file import load_vehicle
     from autonomy.localization.alignment import Unaligned, align
+    from autonomy.offline.lidars import chosen_lidar, pairs_in_files, pairs_in_recording
     from autonomy.platforms.log.bag import is_bag
     from autonomy.platforms.log.log import find_log
     from autonomy.recording.finding import is_recording, recording_in
     from autonomy.recording.reader import Recording
-    from autonomy.scenario.lidars import chosen_lidar, pairs_in_files, pairs_in_recording
 
     files = [find_log(name, Place()) for name in names]
     first = recording_in(files[0])

@@ -9,7 +9,7 @@ from autonomy.core.errors import InputError, Place, Problem
 
 
 def command(
-    names: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files or bundled names.")],
+    names: Annotated[list[str], typer.Argument(metavar="FILE", help="Files or bundled names.")],
     vehicle: Annotated[
         str | None, typer.Option(metavar="VEHICLE", help="Also check that this vehicle has what a tree needs.")
     ] = None,

@@ -9,7 +9,7 @@ from autonomy.cli.options import Json, Out
 def command(
     names: Annotated[
         list[str],
-        typer.Argument(metavar="FILE...", help="Pictures, KITTI .bin files, Velodyne pcaps, bags or recordings."),
+        typer.Argument(metavar="FILE", help="Pictures, KITTI .bin files, Velodyne pcaps, bags or recordings."),
     ],
     as_json: Json = False,
     out: Out = None,
@@ -30,9 +30,9 @@ def command(
     from autonomy.core.errors import InputError, Place
     from autonomy.formats.files import make_folder
     from autonomy.formats.vehicle_file import load_vehicle
+    from autonomy.offline.detection.dispatch import detector_for, save, stems
+    from autonomy.offline.detection.request import Request
     from autonomy.platforms.log.log import find_log
-    from autonomy.scenario.detection.dispatch import detector_for, save, stems
-    from autonomy.scenario.detection.request import Request
 
     if height is not None and (vehicle or not 0 < height < 1e3):
         raise InputError.at(

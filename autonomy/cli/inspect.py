@@ -19,7 +19,7 @@ def command(
 
     Try the options of a path or a log with --set, as in --set closed=true.
     """
-    from autonomy.scenario.inspection import inspect_file
+    from autonomy.inspection.dispatch import inspect_file
 
     facts = inspect_file(name, sets or (), plugins or ())
     print(json.dumps(facts, indent=2) if as_json else "\n".join(_lines(facts)))

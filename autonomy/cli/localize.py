@@ -24,7 +24,7 @@ def command(
     from autonomy.formats.files import make_folder, writing_to
     from autonomy.formats.map_server import read_map
     from autonomy.localization.retrace import retrace
-    from autonomy.scenario.log_results import draw_way, scan_ends, wall_misses, write_poses
+    from autonomy.offline.log_results import draw_way, scan_ends, wall_misses, write_poses
 
     guess, grid = pose_from(start, "--start"), read_map(map_file)
     log = _logs.opened(name, vehicle, scan_topic, odom_topic, mounting, range_max)

@@ -22,7 +22,7 @@ def command(
     from autonomy.formats.map_server import write_map
     from autonomy.mapping.from_log import map_log
     from autonomy.mapping.slam import Tuning
-    from autonomy.scenario.log_results import draw_way, write_poses
+    from autonomy.offline.log_results import draw_way, write_poses
 
     log = _logs.opened(name, vehicle, scan_topic, odom_topic, mounting, range_max)
     make_folder(out)

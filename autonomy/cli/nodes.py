@@ -7,7 +7,7 @@ from autonomy.cli.options import Json, Plugins
 
 
 def command(
-    kind: Annotated[str | None, typer.Argument(metavar="[NODE]", help="Show this node's parameters.")] = None,
+    kind: Annotated[str | None, typer.Argument(metavar="NODE", help="Show this node's parameters.")] = None,
     plugins: Plugins = None,
     as_markdown: Annotated[bool, typer.Option("--markdown", help="Print the whole reference as Markdown.")] = False,
     as_json: Json = False,

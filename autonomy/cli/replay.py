@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def command(
-    recordings: Annotated[list[FilePath], typer.Argument(metavar="RECORDING...", help="Files, or folders of them.")],
+    recordings: Annotated[list[FilePath], typer.Argument(metavar="RECORDING", help="Files, or folders of them.")],
     tree: Annotated[str | None, typer.Option("--tree", metavar="TREE", help="Execute this tree instead.")] = None,
     sets: Sets = None,
     plugins: Plugins = None,

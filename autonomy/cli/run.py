@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def command(
-    scenarios: Annotated[list[str], typer.Argument(metavar="SCENARIO...", help="Bundled names, files or folders.")],
+    scenarios: Annotated[list[str], typer.Argument(metavar="SCENARIO", help="Bundled names, files or folders.")],
     sets: Sets = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Use this seed, not the scenario's.")] = None,
     out: Out = None,

@@ -20,6 +20,6 @@ def command(
 ) -> None:
     """Print the JSON Schema of a kind of file, for completion in editors."""
     from autonomy.engine.registry import Registry
-    from autonomy.scenario.schemas import schema_of
+    from autonomy.project.schemas import schema_of
 
     print(json.dumps(schema_of(kind.value, Registry(plugins or ())), indent=2))

@@ -26,7 +26,7 @@ def command(
     from autonomy.formats.vehicle_file import load_vehicle
     from autonomy.formats.visual_route import write_visual_route
     from autonomy.formats.waypoints import write_path
-    from autonomy.scenario.taught_drive import teach_from
+    from autonomy.offline.taught_drive import teach_from
 
     body = load_vehicle(vehicle) if vehicle else None
     make_folder(out)

@@ -11,7 +11,7 @@ from autonomy.cli.options import Out, Plugins, Sets
 def command(
     file: Annotated[
         str | None,
-        typer.Argument(metavar="[FILE]", help="A recording, a tree or a scenario. By default the newest in runs/."),
+        typer.Argument(metavar="FILE", help="A recording, a tree or a scenario. By default the newest in runs/."),
     ] = None,
     port: Port = None,
     host: Host = LOOPBACK,

@@ -62,7 +62,7 @@ class Situation:
     def __init__(self, simulator: Simulator, meter: Meter, runtime: Runtime | None) -> None:
         self.simulator: Simulator = simulator
         self.meter: Meter = meter
-        self._runtime = runtime
+        self.runtime = runtime
         self.tick: Tick | None = None
         self.command: Command | None = None
         self._nodes: list[NodeSpec] = list(runtime.tree.root.walk()) if runtime else []
@@ -72,12 +72,12 @@ class Situation:
         """A measure, the value of a `$key`, or the statuses of the nodes of a name. None if it is not known."""
         if name in MEASURES:
             return MEASURES[name](self)
-        if self._runtime is None:
+        if self.runtime is None:
             return None
         if not name.startswith(NODE):
-            return self._runtime.blackboard.get(name[1:])
+            return self.runtime.blackboard.get(name[1:])
         if name not in self._called:
-            self._called[name] = nodes_called(name[1:], self._runtime.tree)
+            self._called[name] = nodes_called(name[1:], self.runtime.tree)
         return self.tick and [self.tick.statuses[index] for index in self._called[name]]
 
     def branch(self, tick: Tick | None) -> str | None:

@@ -60,7 +60,6 @@ class Stage:
         self._trajectory = _begin_folder(self.out, scenario) if self.out else None
         self._masts = [Mast(unit, n, scenario.vehicle, scenario.seed) for n, unit in enumerate(scenario.roadside)]
         self._gateway = Gateway(scenario.wiring, self.out if runtime else None)
-        self._driven_from_outside = runtime is None
         self._cues = list(world.cues)
         self._resting = 0
         self._until = ""
@@ -133,7 +132,7 @@ class Stage:
     def finish(self) -> Report:
         """Judge the run and write its files. One that is cut short counts as out of time."""
         outcome, metrics = self.outcome or "time_limit", self.meter.metrics()
-        if self._driven_from_outside:
+        if self.now.runtime is None:
             metrics = replace(metrics, emergency_stops=None, guard_interventions=None)
         ticks = np.percentile(self._durations, (50, 99)).tolist() if self._durations else [None, None]
         timing = Timing(ticks[0], ticks[1], self.simulator.time / self._wall_time if self._wall_time else 0.0)

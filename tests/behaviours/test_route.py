@@ -10,9 +10,9 @@ from autonomy.core.geometry import Pose
 from autonomy.core.georeference import Georeference
 from autonomy.formats.lane_graph import lanes_from, read_lanes
 from autonomy.formats.waypoints import read_path
+from autonomy.inspection.dispatch import inspect_file
 from autonomy.planning.route import NoRoute, find_route
 from autonomy.planning.route_path import route_path
-from autonomy.scenario.inspection import inspect_file
 from autonomy.scenario.loader import load_scenario
 from autonomy.scenario.run import run_scenario
 

@@ -12,8 +12,8 @@ from autonomy.engine.loader import load_tree
 from autonomy.formats.map_server import write_map
 from autonomy.formats.vehicle_file import load_vehicle
 from autonomy.formats.visual_route import read_visual_route
+from autonomy.offline.taught_drive import teach_from
 from autonomy.recording.replay import replay
-from autonomy.scenario.taught_drive import teach_from
 
 EYE = {"kind": "camera", "topic": "image", "rate": 5, "mounting": [0.2, 0, 0.6, 0, 0.1, 0], "size": [160, 120]}
 ROBOT = {"extends": "explorer", "rate": 10, "sensors": {"eye": {**EYE, "colour": False, "noise": 1}, "pose": None}}

@@ -6,7 +6,7 @@ import pytest
 from autonomy.core.errors import InputError
 from autonomy.core.grid import Grid
 from autonomy.formats.map_server import write_map
-from autonomy.scenario.inspection import inspect_file
+from autonomy.inspection.dispatch import inspect_file
 
 
 def test_a_path_is_shown_as_json_or_as_lines_and_options_can_be_tried(cli, write):

@@ -19,11 +19,11 @@ from autonomy.core.observation import PoseFix
 from autonomy.core.pose3 import Pose3
 from autonomy.formats.point_cloud2 import TYPE, points_of
 from autonomy.localization.alignment import Unaligned, align
+from autonomy.offline.detection.clouds import detect_ground, judge
+from autonomy.offline.detection.request import Request
 from autonomy.platforms.log.clouds import read_turns
 from autonomy.platforms.sim.world import Block
 from autonomy.recording import ros_messages
-from autonomy.scenario.detection.clouds import detect_ground, judge
-from autonomy.scenario.detection.request import Request
 
 JAZZY = get_typestore(Stores.ROS2_JAZZY)
 CAPTURE = "data/lidar3d/vlp16/sample_velodyne_vlp16_gps.pcap"

@@ -10,13 +10,13 @@ from autonomy.core.geometry import Pose
 from autonomy.core.kerbs import KerbLine
 from autonomy.core.path import Path
 from autonomy.formats.kerb_file import lane_from, read_kerbs, write_kerbs
+from autonomy.offline.detection.clouds import detect_ground
+from autonomy.offline.detection.request import Request
 from autonomy.perception import ground, kerbs
 from autonomy.perception.segmentation import segment
 from autonomy.platforms.sim.relief import Kerb, Ramp
 from autonomy.platforms.sim.world import Block
 from autonomy.recording.replay import replay
-from autonomy.scenario.detection.clouds import detect_ground
-from autonomy.scenario.detection.request import Request
 
 SAMPLE = FilePath(__file__).parents[1] / "stored/kerbs.yaml"
 

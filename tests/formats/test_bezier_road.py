@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from autonomy import InputError
 from autonomy.core.bezier import BezierRoad
 from autonomy.formats.waypoints import read_path
+from autonomy.inspection.dispatch import inspect_file
 from autonomy.roads.edges import edges
-from autonomy.scenario.inspection import inspect_file
 
 TEXT = "0,0,10,10;100,0,10,10;100,100,10,10\n100,100,10,10;100,200,10,10;100,300,10,10\n"
 

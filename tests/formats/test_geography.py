@@ -13,7 +13,7 @@ from autonomy.formats.aerial import read_aerial
 from autonomy.formats.origin import origin_from
 from autonomy.formats.stations import read_stations, stations_from
 from autonomy.formats.waypoints import read_path
-from autonomy.scenario.inspection import inspect_file
+from autonomy.inspection.dispatch import inspect_file
 
 SITE = Georeference(48.1, -1.6)
 BEND = np.array([(10.0 * i, 0.1 * i * i) for i in range(20)])

@@ -6,7 +6,7 @@ import pytest
 
 from autonomy.core.errors import InputError
 from autonomy.formats.visual_route import read_visual_route, write_visual_route
-from autonomy.scenario.inspection import inspect_file
+from autonomy.inspection.dispatch import inspect_file
 
 SAMPLE = Path(__file__).parents[1] / "stored/route.npz"
 

@@ -12,8 +12,8 @@ from autonomy.core.lens import Lens, optical_frame
 from autonomy.core.pose3 import Pose3
 from autonomy.courses.sign_faces import draw_face
 from autonomy.formats.sign_model import read_sign_model
-from autonomy.scenario.detection.dispatch import detector_for
-from autonomy.scenario.detection.request import Request
+from autonomy.offline.detection.dispatch import detector_for
+from autonomy.offline.detection.request import Request
 from autonomy.vision.sign_net import NAMES
 from autonomy.vision.signs import Found, find_signs, placed
 

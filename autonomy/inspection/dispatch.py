@@ -27,13 +27,7 @@ from autonomy.formats.validation import validated
 from autonomy.formats.vehicle_file import load_vehicle
 from autonomy.formats.visual_route import read_visual_route
 from autonomy.formats.waypoints import read_path
-from autonomy.platforms.log.clouds import read_turns
-from autonomy.platforms.log.log import open_log
-from autonomy.platforms.log.source import LogOptions
-from autonomy.recording.finding import recording_in
-from autonomy.recording.reader import Recording
-from autonomy.scenario.checking import files_named
-from autonomy.scenario.facts import (
+from autonomy.inspection.facts import (
     Facts,
     of_bends,
     of_commands,
@@ -48,7 +42,13 @@ from autonomy.scenario.facts import (
     of_tree,
     of_vehicle,
 )
-from autonomy.scenario.file_kinds import kind_of_file
+from autonomy.inspection.file_kinds import kind_of_file
+from autonomy.platforms.log.clouds import read_turns
+from autonomy.platforms.log.log import open_log
+from autonomy.platforms.log.source import LogOptions
+from autonomy.recording.finding import recording_in
+from autonomy.recording.reader import Recording
+from autonomy.scenario.checking import files_named
 from autonomy.scenario.loader import load_scenario
 
 _SET = Place(label="--set")

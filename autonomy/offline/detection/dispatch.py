@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from autonomy.core.errors import InputError, Place
 from autonomy.formats.files import write_atomically, writing_to
+from autonomy.offline.detection import pictures
+from autonomy.offline.detection.clouds import detect_ground
+from autonomy.offline.detection.request import Detection, Request
 from autonomy.platforms.log import clouds
-from autonomy.scenario.detection import pictures
-from autonomy.scenario.detection.clouds import detect_ground
-from autonomy.scenario.detection.request import Detection, Request
 
 
 class Detector(NamedTuple):

@@ -11,7 +11,7 @@ from autonomy.core.errors import InputError, Place
 from autonomy.core.extras import missing_extra
 from autonomy.formats.picture import read_picture
 from autonomy.formats.sign_model import read_sign_model
-from autonomy.scenario.detection.request import Detection, Request
+from autonomy.offline.detection.request import Detection, Request
 from autonomy.vision.sign_net import UNKNOWN
 from autonomy.vision.signs import Found, find_signs
 

@@ -1,7 +1,7 @@
 import pytest
 
 from autonomy import InputError
-from autonomy.scenario.project import create_project
+from autonomy.project.starter import create_project
 
 
 @pytest.mark.parametrize("name", ["", "tree.yaml", "tree.yaml/inner"])

@@ -6,7 +6,7 @@ from pathlib import Path as FilePath
 from autonomy.core.errors import InputError, Place
 from autonomy.engine.registry import Registry
 from autonomy.formats.bundled import bundled
-from autonomy.scenario.schemas import schema_of
+from autonomy.project.schemas import schema_of
 
 _TEMPLATE = FilePath(__file__).with_name("template")
 _TRACK = ("circuit.yaml", "circuit.png", "circuit_centerline.csv")

@@ -13,6 +13,8 @@ from autonomy.core.errors import InputError, Place
 from autonomy.core.geometry import Pose
 from autonomy.core.pose3 import Pose3
 from autonomy.core.vehicle import Vehicle
+from autonomy.offline.detection.request import Detection, Request
+from autonomy.offline.lidars import chosen_lidar, recorded_turns
 from autonomy.perception.blobs import Blob, blobs
 from autonomy.perception.ground import Tuning, estimate
 from autonomy.perception.levelling import mounting_over_ground
@@ -20,8 +22,6 @@ from autonomy.perception.segmentation import HEADROOM, are_outside
 from autonomy.platforms.log.clouds import read_turns
 from autonomy.recording.finding import is_recording
 from autonomy.recording.reader import Recording
-from autonomy.scenario.detection.request import Detection, Request
-from autonomy.scenario.lidars import chosen_lidar, recorded_turns
 
 TUNING = Tuning()
 _FULLER = 1.2  # times the points of the turn that is shown, for a later one to take its place: the first may be cut

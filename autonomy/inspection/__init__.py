@@ -1,0 +1,1 @@
+"""What `inspect` understands of an input file. `dispatch` chooses the reader."""
