@@ -1,9 +1,9 @@
 """Install the last commit into clean environments outside the checkout, and do the main job in each.
 
-    python benchmarks/installs.py PYTHON3.10 PYTHON3.13
+    python benchmarks/installs.py PYTHON3.10 PYTHON3.12 PYTHON3.13
 
-The job is `run demo --out`, its `replay` and a `render`, with the modules that Windows lacks made unimportable. On the
-older Python, "oldest" pins every dependency to the least version that pyproject.toml allows.
+The job is `run demo --out`, its `replay` and a `render`, with the modules that Windows lacks made unimportable. On
+Python 3.10, "oldest" pins every dependency to the least version that pyproject.toml allows.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 OLDEST_NUMPY_ON_3_13 = "numpy==2.1.*"
+BESIDE_JAZZY = ["numpy==1.26.4", "scipy==1.11.4"]  # what Ubuntu 24.04 has
 NOT_PORTABLE = ("fcntl", "grp", "pwd", "resource", "termios", "tty", "pty", "syslog")
 COMMAND = f"""
 import builtins
@@ -57,6 +58,7 @@ def tried(python: str, source: str, pins: list[str]) -> tuple[str, bool]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("older", metavar="PYTHON3.10")
+    parser.add_argument("jazzy", metavar="PYTHON3.12")
     parser.add_argument("newer", metavar="PYTHON3.13")
     options, url, results = parser.parse_args(), f"git+{ROOT.as_uri()}", []
     print("| from | versions | Python | numpy | scipy | numba | py_trees | the job |\n" + "|---" * 8 + "|")
@@ -66,6 +68,7 @@ def main() -> int:
         for words, python, source, pins in (
             ("wheel | oldest", options.older, wheel, floors()),
             ("git URL | newest", options.older, url, []),
+            ("wheel | Ubuntu 24.04's numpy and scipy", options.jazzy, wheel, BESIDE_JAZZY),
             ("git URL | oldest numpy", options.newer, url, [OLDEST_NUMPY_ON_3_13]),
             ("wheel | newest", options.newer, wheel, []),
         ):
