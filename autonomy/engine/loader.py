@@ -46,7 +46,8 @@ def load_tree(
     if not isinstance(given, Table):
         raise InputError.at(place or Place(), "`inputs` is not a mapping", "Write it as {name: value}.")
     externals = Externals()
-    parser = Parser(ChainMap({}, registry.nodes), registry.values, declare=externals.declare)
+    nodes = ChainMap({}, registry.nodes)  # type: ignore[arg-type]  # it writes to its first map alone
+    parser = Parser(nodes, registry.values, declare=externals.declare)
     try:
         root = parser.tree(data, None if open_inputs and not given else given)
     except TooLarge as error:
