@@ -9,6 +9,7 @@ from autonomy.core.errors import InputError, Place, Problem
 from autonomy.core.vehicle import Vehicle
 from autonomy.engine.checks import check_keys, check_nodes
 from autonomy.engine.external import Externals
+from autonomy.engine.node import Node
 from autonomy.engine.parser import Parser, TooLarge
 from autonomy.engine.registry import Plugin, Registry
 from autonomy.engine.spec import Tree
@@ -46,7 +47,8 @@ def load_tree(
     if not isinstance(given, Table):
         raise InputError.at(place or Place(), "`inputs` is not a mapping", "Write it as {name: value}.")
     externals = Externals()
-    nodes = ChainMap({}, registry.nodes)  # type: ignore[arg-type]  # it writes to its first map alone
+    # A ChainMap writes to its first map alone, so the catalogue need not be mutable.
+    nodes: ChainMap[str, type[Node]] = ChainMap({}, registry.nodes)  # type: ignore[arg-type]
     parser = Parser(nodes, registry.values, declare=externals.declare)
     try:
         root = parser.tree(data, None if open_inputs and not given else given)
