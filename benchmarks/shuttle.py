@@ -112,7 +112,7 @@ def trips(lines: int) -> None:
                     speeds.append(run.simulator.state.speed)
                 (ordered, eta), (arrived, _) = story["pending"], story["completed"]
                 miss = math.dist(run.simulator.state.pose[:2], (station["x"], station["y"]))
-                offset = np.abs(run.stage.meter.offsets[-len(speeds) :]).max()
+                offset = np.abs(run.stage.meter.offsets.values()[-len(speeds) :]).max()
                 rows[sum(speeds) < 0].append((offset, miss, 100 * abs(eta / (arrived - ordered) - 1)))
             measured.append(run.finish().metrics)
     print("| the largest | lateral error, m | stop error, m | error of the arrival time, % |\n|---|---|---|---|")

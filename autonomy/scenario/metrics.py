@@ -1,7 +1,6 @@
 """What is measured of a run, in SI units and from the true state."""
 
 import math
-from array import array
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,6 +16,7 @@ from autonomy.platforms.sim.simulator import Simulator
 from autonomy.scenario.coverage import explored_share, placed_in
 from autonomy.scenario.marshal import Marshal
 from autonomy.scenario.progress import Progress
+from autonomy.scenario.series import Series
 
 UNMOVED = 1e-3  # m and rad
 WALLS_THAT_COUNT = 1.0  # m; looking further for the nearest would slow every tick
@@ -78,7 +78,7 @@ class Episodes:
 
 
 class Meter:
-    """Takes a run in as it goes. It keeps eight bytes a tick, for the percentile and the picture."""
+    """Takes a run in as it goes."""
 
     def __init__(self, simulator: Simulator) -> None:
         self._simulator = simulator
@@ -89,8 +89,8 @@ class Meter:
         self.interventions, self.emergency_stops = Episodes(), Episodes()
         self._position = complex(world.start.x, world.start.y)
         self._stride: complex | None = None
-        self._accelerations = array("f")
-        self.offsets = array("f")  # to the left of the world's path, at each state
+        self._accelerations = Series()
+        self.offsets = Series()  # to the left of the world's path, at each state
         self.max_speed, self.clearance = 0.0, math.inf
         self.gap = math.inf  # to the nearest obstacle, now
         self.wall_clearance = WALLS_THAT_COUNT if world.walls and simulator.obeys else math.inf
@@ -153,7 +153,7 @@ class Meter:
             best_lap=min(lap_times, default=None),
             max_speed=self.max_speed,
             final_speed=abs(simulator.state.speed),
-            accel_p99=float(np.percentile(self._accelerations or [0.0], 99)),
+            accel_p99=float(np.percentile(self._accelerations.values(), 99)) if self._accelerations else 0.0,
             clearance=self.clearance if math.isfinite(self.clearance) else None,
             lane_violations=progress.lane_violations if progress and world.lane else None,
             lateral_error_mean=self.lateral_error.mean,

@@ -72,7 +72,7 @@ def draw_run(
     below.set(xlabel="time, s", ylabel="m/s", xmargin=0)
     below.spines[["top", "right"]].set_visible(False)
     if simulator.world.lane and meter.offsets:
-        aside, offsets = below.twinx(), meter.offsets[::every]
+        aside, offsets = below.twinx(), meter.offsets.values()[::every]
         aside.plot(np.linspace(0, simulator.time, len(offsets)), offsets, color=ASIDE, lw=0.8, label="lateral error")
         aside.set_ylabel("m to the left", color=ASIDE)
         aside.spines["top"].set_visible(False)

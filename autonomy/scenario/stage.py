@@ -2,7 +2,6 @@
 
 import json
 import os
-from array import array
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path as FilePath
@@ -32,6 +31,7 @@ from autonomy.scenario.loader import Scenario
 from autonomy.scenario.metrics import Meter
 from autonomy.scenario.random_world import save_world
 from autonomy.scenario.report import Halt, Report, Timing
+from autonomy.scenario.series import Series
 from autonomy.scenario.situation import Situation
 from autonomy.scenario.traffic import Traffic
 from autonomy.scenario.trajectory import TrajectoryWriter
@@ -65,7 +65,7 @@ class Stage:
         self._until = ""
         self._began: float | None = None
         self._wall_time = 0.0
-        self._durations = array("f")
+        self._durations = Series()
         self._halt: Halt | None = None
         self._halted = False
         self._marks: dict[tuple[str, str], Mark] = {}
@@ -134,7 +134,7 @@ class Stage:
         outcome, metrics = self.outcome or "time_limit", self.meter.metrics()
         if self.now.runtime is None:
             metrics = replace(metrics, emergency_stops=None, guard_interventions=None)
-        ticks = np.percentile(self._durations, (50, 99)).tolist() if self._durations else [None, None]
+        ticks = np.percentile(self._durations.values(), (50, 99)).tolist() if self._durations else [None, None]
         timing = Timing(ticks[0], ticks[1], self.simulator.time / self._wall_time if self._wall_time else 0.0)
         judged = self._judge.judged(self.now, outcome, metrics, self._root_result() == "failure")
         report = Report(
