@@ -41,8 +41,23 @@ def test_a_message_from_a_tree_that_ends_on_its_first_tick_arrives(car):
     car.tell("listen", "said", "std_msgs/msg/String")
     car.tell("listen", "scan", "sensor_msgs/msg/LaserScan")
     car.next("scan")  # the listener is up
-    assert car.end(car.drive({"publish": {"topic": "said", "type": "std_msgs/msg/String", "message": "hello"}})) == 0
+    drive = car.drive({"publish": {"topic": "said", "type": "std_msgs/msg/String", "message": "hello"}})
+    assert car.end(drive) == 0
     assert car.until(lambda: car.on("said")) == [{"data": "hello"}]
+    assert "may have missed" not in drive.output()
+
+
+def test_a_subscriber_that_never_acknowledges_is_named_and_does_not_keep_the_run_from_ending(car):
+    car.tell("listen", "said", "std_msgs/msg/Float64", latched=True)
+    sensors_heard = {"wait": {"seconds": 0.1}}
+    drive = car.drive({"sequence": [sensors_heard, say(1.0), {"wait": {"seconds": 3}}, say(2.0)]})
+    car.until(lambda: car.on("said"))
+    car.probe.send_signal(signal.SIGSTOP)
+    try:
+        assert car.end(drive) == 0
+    finally:
+        car.probe.send_signal(signal.SIGCONT)
+    assert "a subscriber of /said may have missed the last message" in drive.output()
 
 
 def test_a_goal_is_cancelled_when_its_leaf_is_halted_and_when_the_run_ends(car):

@@ -1,9 +1,10 @@
-"""The topics, services and actions that leaves ask for. Only set-up waits.
+"""The topics, services and actions that leaves ask for. Only set-up and the end wait.
 
 A call is a `Message` with {"request": fields} or {"cancel": True}. Its replies have the same topic and `call`, and
 {"feedback": fields or None} once an action's goal is accepted, then {"response": fields} or {"error": words}.
 """
 
+import logging
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -12,6 +13,7 @@ from typing import Any
 
 from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
+from rclpy.duration import Duration
 
 from autonomy.core import messages
 from autonomy.core.errors import InputError, Place
@@ -22,8 +24,12 @@ from autonomy.platforms.ros.conversions import write_time
 from autonomy.platforms.ros.plain_data import from_plain, to_plain
 from autonomy.platforms.ros.session import Session, interface, qos
 
+_log = logging.getLogger(__name__)
+
 _DEPTH = 10
 _DISCOVERY = 1.5  # seconds
+_DELIVERY = 4.0  # seconds; Fast DDS may take three to ask a subscriber what it has missed
+_BETWEEN_SIGNALS = Duration(seconds=0.05)  # Python hears no signal while it waits in rclpy
 _ENDINGS = {GoalStatus.STATUS_ABORTED: "the goal was aborted", GoalStatus.STATUS_CANCELED: "the goal was cancelled"}
 
 
@@ -146,6 +152,15 @@ class Channels:
                 self._publish(message)
         for calls in self._calls.values():
             calls.flush()
+
+    def await_delivery(self) -> None:
+        """What a subscriber has not acknowledged when the node ends may be lost."""
+        until = time.monotonic() + _DELIVERY
+        for publisher in self._publishers.values():
+            while not publisher.wait_for_all_acked(_BETWEEN_SIGNALS):
+                if time.monotonic() > until:
+                    _log.warning("a subscriber of %s may have missed the last message", publisher.topic_name)
+                    break
 
     def _await_subscribers(self) -> None:
         """What is published before DDS has matched the two sides is lost, and a tree may publish on its first tick."""

@@ -145,6 +145,8 @@ class _Loop:
                 until = time.monotonic() + LAST_WORDS
                 while time.monotonic() < until:
                     self._session.serve(LONGEST_WAIT)
+            if self._channels:
+                self._channels.await_delivery()
         self._observers.close()
         _log.info("%s", self._pacer.punctuality)
 
