@@ -27,6 +27,15 @@ def test_it_names_the_setting_for_each_mismatch_and_those_settings_cure_it(ros):
     assert "set `sensors.scan.frame` to `laser`" in said
 
 
+def test_it_waits_to_find_the_topics_however_briefly_it_listens(ros):
+    ros.scan(rate=5)
+    ros.odometry("odom", rate=10)
+    ros.tell("listen", "cmd_vel", "geometry_msgs/msg/TwistStamped")
+    _, said = doctor(ros, "--seconds", "0")
+    assert "/cmd_vel takes geometry_msgs/msg/TwistStamped" in said
+    assert "nobody" not in said
+
+
 def test_it_finds_a_slow_sensor_a_repeated_stamp_a_wrong_type_and_a_missing_base(ros):
     ros.scan(skew=None)
     ros.odometry("odom", rate=4)

@@ -22,12 +22,12 @@ from autonomy.platforms.ros import controls
 from autonomy.platforms.ros.controls import Post
 from autonomy.platforms.ros.conversions import write_time
 from autonomy.platforms.ros.plain_data import from_plain, to_plain
-from autonomy.platforms.ros.session import Session, interface, qos
+from autonomy.platforms.ros.session import DISCOVERY, Session, interface, qos
 
 _log = logging.getLogger(__name__)
 
 _DEPTH = 10
-_DISCOVERY = 1.5  # seconds
+_MATCHING = 1.5  # seconds
 _DELIVERY = 4.0  # seconds; Fast DDS may take three to ask a subscriber what it has missed
 _BETWEEN_SIGNALS = Duration(seconds=0.05)  # Python hears no signal while it waits in rclpy
 _ENDINGS = {GoalStatus.STATUS_ABORTED: "the goal was aborted", GoalStatus.STATUS_CANCELED: "the goal was cancelled"}
@@ -164,11 +164,11 @@ class Channels:
 
     def _await_subscribers(self) -> None:
         """What is published before DDS has matched the two sides is lost, and a tree may publish on its first tick."""
-        time.sleep(_DISCOVERY)
-        until, count = time.monotonic() + _DISCOVERY, self._session.node.count_subscribers
+        time.sleep(DISCOVERY)
+        until, count = time.monotonic() + _MATCHING, self._session.node.count_subscribers
         for publisher in self._publishers.values():
             while publisher.get_subscription_count() < count(publisher.topic_name) and time.monotonic() < until:
-                time.sleep(_DISCOVERY / 50)
+                time.sleep(_MATCHING / 50)
 
     def _refuse_if_ours(self, channel: Channel) -> None:
         node, name = self._session.node, self._session.resolve(channel.name)

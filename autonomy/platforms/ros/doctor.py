@@ -18,7 +18,7 @@ from autonomy.core.vehicle import Vehicle
 from autonomy.platforms.image_messages import CAMERA_INFO, read_info
 from autonomy.platforms.ros.base import command_type
 from autonomy.platforms.ros.conversions import READERS, stamp_of
-from autonomy.platforms.ros.session import Session, interface, qos
+from autonomy.platforms.ros.session import DISCOVERY, Session, interface, qos
 from autonomy.platforms.ros.transport import needs_shared_memory
 
 RATE_TOLERANCE = 0.3  # as a share of the declared rate
@@ -45,7 +45,7 @@ class Finding:
 
 
 def examine(vehicle: Vehicle, seconds: float, ros_arguments: Sequence[str] = ()) -> list[Finding]:
-    """Listen for `seconds`, or twice that if a sensor is slow, and judge each sensor and the command topic."""
+    """Wait to find the topics, listen for `seconds` or twice that if a sensor is slow, and judge each."""
     with Session("autonomy_doctor", ros_arguments, shared_memory=needs_shared_memory(vehicle)) as session:
         heard: dict[str, list[tuple[float, Any]]] = {name: [] for name in vehicle.sensors}
 
@@ -72,10 +72,14 @@ def examine(vehicle: Vehicle, seconds: float, ros_arguments: Sequence[str] = ())
 
 
 def _listen(session: Session, vehicle: Vehicle, heard: Mapping[str, Sized], seconds: float) -> None:
-    def wants_more(name: str) -> bool:
-        topic = session.resolve(vehicle.sensors[name].topic)
-        return len(heard[name]) < ENOUGH_MESSAGES and session.node.count_publishers(topic) > 0
+    def publishers(name: str) -> int:
+        return session.node.count_publishers(session.resolve(vehicle.sensors[name].topic))
 
+    def wants_more(name: str) -> bool:
+        return len(heard[name]) < ENOUGH_MESSAGES and publishers(name) > 0
+
+    command = session.resolve(vehicle.ros.command.topic)
+    session.serve_until(lambda: all(map(publishers, heard)) and session.node.count_subscribers(command), DISCOVERY)
     began = time.monotonic()
     while (spent := time.monotonic() - began) < seconds or (spent < 2 * seconds and any(map(wants_more, heard))):
         session.serve(0.1)

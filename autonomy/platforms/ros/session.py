@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -14,6 +15,9 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from autonomy.core.errors import InputError, Place, suggest
 from autonomy.platforms.ros.transport import udp_settings, with_variables
+
+# Seconds to find the other nodes. Fast DDS mostly does so at once, and else with its next announcement, after three.
+DISCOVERY = 3.5
 
 
 class Session:
@@ -67,6 +71,11 @@ class Session:
             return
         while self._serve_one(0):  # with no timeout, rclpy hands out one batch and then gives up
             pass
+
+    def serve_until(self, condition: Callable[[], object], timeout: float) -> None:
+        until = time.monotonic() + timeout
+        while not condition() and time.monotonic() < until:
+            self.serve(0.03)
 
     def __enter__(self) -> "Session":
         return self
