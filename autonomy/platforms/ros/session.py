@@ -16,7 +16,7 @@ from rclpy.validate_topic_name import validate_topic_name
 from autonomy.core.errors import InputError, Place, suggest
 from autonomy.platforms.ros.transport import udp_settings, with_variables
 
-# Seconds to find the other nodes. Fast DDS mostly does so at once, and else with its next announcement, after three.
+# Seconds to find the other nodes. Fast DDS often needs their next announcement, which comes every three.
 DISCOVERY = 3.5
 
 
