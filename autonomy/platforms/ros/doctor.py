@@ -79,10 +79,9 @@ def _listen(session: Session, vehicle: Vehicle, heard: Mapping[str, Sized], seco
         return len(heard[name]) < ENOUGH_MESSAGES and publishers(name) > 0
 
     command = session.resolve(vehicle.ros.command.topic)
-    session.serve_until(lambda: all(map(publishers, heard)) and session.node.count_subscribers(command), DISCOVERY)
-    began = time.monotonic()
-    while (spent := time.monotonic() - began) < seconds or (spent < 2 * seconds and any(map(wants_more, heard))):
-        session.serve(0.1)
+    session.serve_for(DISCOVERY, until=lambda: all(map(publishers, heard)) and session.node.count_subscribers(command))
+    session.serve_for(seconds)
+    session.serve_for(seconds, until=lambda: not any(map(wants_more, heard)))
 
 
 def _sensor(

@@ -142,9 +142,7 @@ class _Loop:
             last_words = self._runtime.close() if self._runtime else ()
             if self._channels and last_words:
                 self._channels.send(last_words)
-                until = time.monotonic() + LAST_WORDS
-                while time.monotonic() < until:
-                    self._session.serve(LONGEST_WAIT)
+                self._session.serve_for(LAST_WORDS)
             if self._channels:
                 self._channels.await_delivery()
         self._observers.close()

@@ -18,6 +18,7 @@ from autonomy.platforms.ros.transport import udp_settings, with_variables
 
 # Seconds to find the other nodes. Fast DDS often needs their next announcement, which comes every three.
 DISCOVERY = 3.5
+_BETWEEN_LOOKS = 0.03  # seconds
 
 
 class Session:
@@ -72,10 +73,11 @@ class Session:
         while self._serve_one(0):  # with no timeout, rclpy hands out one batch and then gives up
             pass
 
-    def serve_until(self, condition: Callable[[], object], timeout: float) -> None:
-        until = time.monotonic() + timeout
-        while not condition() and time.monotonic() < until:
-            self.serve(0.03)
+    def serve_for(self, seconds: float, until: Callable[[], object] = lambda: False) -> None:
+        """Keep serving for that long, or only `until` that holds."""
+        end = time.monotonic() + seconds
+        while not until() and time.monotonic() < end:
+            self.serve(_BETWEEN_LOOKS)
 
     def __enter__(self) -> "Session":
         return self
